@@ -1,0 +1,1 @@
+//! Repeated runs, statistics, reports and problem generators for the ep solvers.

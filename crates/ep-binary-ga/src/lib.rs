@@ -1,0 +1,1 @@
+//! Genetic algorithms on bit strings for integer, mixed and general constrained problems.

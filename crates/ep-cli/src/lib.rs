@@ -1,0 +1,1 @@
+//! The ep program: constrained optimisation by a hierarchy of evolution programs.

@@ -1,0 +1,1 @@
+//! Problem model, formulas, presolve, run driver and checker of the ep solvers.

@@ -1,0 +1,1 @@
+//! Evolution strategies for continuous problems with any constraints.

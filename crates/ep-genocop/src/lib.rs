@@ -1,0 +1,1 @@
+//! Genocop and a reduced-gradient method for problems with linear constraints.

@@ -1,0 +1,1 @@
+//! Evolution programs for fixed-charge and nonlinear transportation problems.

@@ -1,0 +1,3 @@
+//! The paper's experiment and the project's own checks.
+
+fn main() {}
