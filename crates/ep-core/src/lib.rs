@@ -1,1 +1,10 @@
 //! Problem model, formulas, presolve, run driver and checker of the ep solvers.
+
+/// What the sibling crates share. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::presolve;
+}
+
+#[doc(hidden)]
+pub mod presolve;

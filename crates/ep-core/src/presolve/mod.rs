@@ -1,0 +1,39 @@
+//! Turns bounds and linear constraints into a region that is easy to search.
+//!
+//! A [`System`] is the constraints as stated, and answers linear programs over them. A [`Region`]
+//! is the same set in as few coordinates as it has dimensions, so that it has an interior.
+
+mod bounds;
+mod conflict;
+mod elimination;
+mod interior;
+mod lp;
+mod moves;
+mod region;
+mod system;
+#[cfg(test)]
+mod tests;
+
+use std::time::Duration;
+
+pub use lp::Lp;
+pub use region::{Obstacle, Region};
+pub use system::{Row, System};
+
+/// Tells how much time is left. Zero means stop.
+pub type TimeLeft<'a> = &'a dyn Fn() -> Duration;
+
+/// A clock that never runs out.
+pub const UNTIMED: TimeLeft<'static> = &|| Duration::MAX;
+
+/// A bound of this size is how modelling tools write "none", and says nothing about scale.
+const HUGE: f64 = 1e19;
+
+/// The power of two nearest to `size`, or 1 if there is none. Scaling by it is exact.
+fn power_of_two(size: f64) -> f64 {
+    if size > 0.0 && size.is_finite() {
+        size.log2().round().clamp(-300.0, 300.0).exp2()
+    } else {
+        1.0
+    }
+}
