@@ -3,8 +3,10 @@
 /// What the sibling crates share. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::presolve;
+    pub use crate::{numeric, presolve};
 }
 
+#[doc(hidden)]
+pub mod numeric;
 #[doc(hidden)]
 pub mod presolve;
