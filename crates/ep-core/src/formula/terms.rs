@@ -1,0 +1,66 @@
+//! Reads a formula as a sum, however its linear parts are written.
+
+use super::{Binary, Formula, Node, NodeId, Unary};
+
+/// A formula as `constant + Σ coefficient·variable + Σ weight·node`.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Terms {
+    /// The part that depends on no variable.
+    pub constant: f64,
+    /// Variables with their non-zero coefficients, by rising index.
+    pub linear: Vec<(usize, f64)>,
+    /// The nodes that are not linear, with their weights.
+    pub nonlinear: Vec<(NodeId, f64)>,
+}
+
+impl Formula {
+    /// Pushes the root's weight down through sums and constant factors, in one pass.
+    pub fn terms(&self) -> Terms {
+        let mut terms = Terms::default();
+        let mut weights = vec![0.0; self.nodes.len()];
+        weights[self.nodes.len() - 1] = 1.0;
+        for (id, &node) in self.nodes.iter().enumerate().rev() {
+            let weight = weights[id];
+            if weight == 0.0 {
+                continue;
+            }
+            match (node, self.as_combination(node)) {
+                (Node::Const(value), _) => terms.constant += weight * value,
+                (Node::Var(index), _) => terms.linear.push((index as usize, weight)),
+                (_, Some(operands)) => {
+                    for (operand, factor) in operands {
+                        weights[operand as usize] += weight * factor;
+                    }
+                }
+                (_, None) => terms.nonlinear.push((id as NodeId, weight)),
+            }
+        }
+        terms.linear.sort_unstable_by_key(|&(index, _)| index);
+        terms.nonlinear.reverse();
+        terms
+    }
+
+    /// The terms, if the formula is linear with finite coefficients.
+    pub fn linear(&self) -> Option<Terms> {
+        let terms = self.terms();
+        let finite = terms.constant.is_finite() && terms.linear.iter().all(|t| t.1.is_finite());
+        (finite && terms.nonlinear.is_empty()).then_some(terms)
+    }
+
+    fn as_combination(&self, node: Node) -> Option<[(NodeId, f64); 2]> {
+        let only = |operand, factor| Some([(operand, factor), (operand, 0.0)]);
+        let (op, a, b) = match node {
+            Node::Unary(Unary::Neg, a) => return only(a, -1.0),
+            Node::Binary(op, a, b) => (op, a, b),
+            _ => return None,
+        };
+        match (op, self.nodes[a as usize], self.nodes[b as usize]) {
+            (Binary::Add, ..) => Some([(a, 1.0), (b, 1.0)]),
+            (Binary::Sub, ..) => Some([(a, 1.0), (b, -1.0)]),
+            (Binary::Mul, Node::Const(factor), _) => only(b, factor),
+            (Binary::Mul, _, Node::Const(factor)) => only(a, factor),
+            (Binary::Div, _, Node::Const(divisor)) if divisor != 0.0 => only(a, 1.0 / divisor),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! Problem files and results as JSON.
+
+mod problem;
+mod result;
+mod schema;
+
+pub use problem::{Command, read_problem};
+
+use serde::de::DeserializeOwned;
+
+use crate::Error;
+use crate::settings::in_plain_words;
+use crate::text::{abridged, suggestion};
+
+/// The version of the problem and result formats that this release writes, and the latest it reads.
+pub const FORMAT: u32 = 1;
+
+/// Deserialises a whole file, with errors that give the line and speak of JSON, not of Rust.
+pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T, Error> {
+    let text = text.strip_prefix('\u{feff}').unwrap_or(text);
+    match text.trim_start().chars().next() {
+        None => return Err(Error::input("line 1", "the file is empty")),
+        Some('{') => {}
+        Some(_) => return Err(Error::input("line 1", "expected a JSON object, starting with `{`")),
+    }
+    serde_json::from_str(text).map_err(|error| {
+        let place = format!("line {}, column {}", error.line(), error.column());
+        let message = in_plain_words(&error);
+        let message = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+        let line = text.lines().nth(error.line().saturating_sub(1)).unwrap_or("");
+        let here = line.get(error.column().saturating_sub(1)..).unwrap_or("");
+        let cause = match message.strip_prefix("unknown field ") {
+            Some(rest) => unknown_key(rest),
+            None if error.is_eof() => "the file ends too soon; was it cut off?".to_owned(),
+            None if here.starts_with("NaN") || here.starts_with("Infinity") => {
+                "JSON has no NaN or Infinity; leave an absent limit out, or write null".to_owned()
+            }
+            None if here.starts_with(['/', '#']) => "JSON has no comments".to_owned(),
+            None if here.starts_with(['\'', '“', '”']) => {
+                "JSON text goes in straight double quotes".to_owned()
+            }
+            None => abridged(&message.replace(" field ", " key "), 200),
+        };
+        Error::input(place, cause)
+    })
+}
+
+/// Rewords serde's "`key`, expected one of `a`, `b`".
+fn unknown_key(message: &str) -> String {
+    let (key, known) = message.rsplit_once(", expected ").unwrap_or((message, ""));
+    let hint = suggestion(key.trim_matches('`'), known.split('`').skip(1).step_by(2));
+    let hint = if hint.is_empty() { format!("; expected {known}") } else { hint };
+    format!("unknown key {}{hint}", abridged(key, 60))
+}
+
+fn check_format(format: Option<u32>) -> Result<(), Error> {
+    match format {
+        None | Some(1..=FORMAT) => Ok(()),
+        Some(other) => {
+            let cause = format!("this release of ep reads format {FORMAT}, not {other}");
+            Err(Error::input("format", cause))
+        }
+    }
+}

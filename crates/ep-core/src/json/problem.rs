@@ -1,0 +1,159 @@
+//! Turns a problem file into a problem.
+
+use serde::Deserialize;
+
+use super::schema::{File, Kind, Objective, Values};
+use super::{check_format, parse};
+use crate::{Batch, Error, Evaluator, Problem, Sense, Transport};
+
+/// An objective that another program computes.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Command {
+    /// The program and its arguments.
+    pub command: Vec<String>,
+    /// The names of the values that it returns after the objective, for use in constraints.
+    #[serde(default)]
+    pub outputs: Vec<String>,
+}
+
+impl Problem {
+    /// Reads a problem file of either kind: with variables, or with supply and demand.
+    pub fn from_json(text: &str) -> Result<Self, Error> {
+        let cause = "only the `ep` program runs commands; from Rust, use an `Evaluator`";
+        read_problem(text, |_| Err(Error::input("objective", cause)))
+    }
+}
+
+/// Reads a problem file, and asks `launcher` for the evaluator if the objective is a command.
+pub fn read_problem(
+    text: &str,
+    launcher: impl FnOnce(&Command) -> Result<Box<dyn Evaluator>, Error>,
+) -> Result<Problem, Error> {
+    let file: File = parse(text)?;
+    check_format(file.format)?;
+    let first = |keys: &[(&'static str, bool)]| keys.iter().find(|key| key.1).map(|key| key.0);
+    let general_key = first(&[
+        ("variables", file.variables.is_some()),
+        ("objective", file.objective.is_some()),
+        ("constraints", file.constraints.is_some()),
+    ]);
+    let transport_key = first(&[
+        ("supply", file.supply.is_some()),
+        ("demand", file.demand.is_some()),
+        ("sources", file.sources.is_some()),
+        ("destinations", file.destinations.is_some()),
+        ("cost", file.cost.is_some()),
+        ("fixed", file.fixed.is_some()),
+        ("capacity", file.capacity.is_some()),
+    ]);
+    let problem = match (general_key, transport_key) {
+        (Some(_), None) => general(file, launcher),
+        (None, Some(_)) => transport(file),
+        (Some(general), Some(transport)) => Err(Error::input(
+            transport,
+            format!("this key of a transport problem cannot be mixed with `{general}`"),
+        )),
+        (None, None) => Err(Error::input(
+            "line 1",
+            "a problem needs `variables` and `objective`, or `supply`, `demand` and `cost`",
+        )),
+    };
+    problem.map_err(|error| with_line(error, text))
+}
+
+fn required<T>(value: Option<T>, key: &str) -> Result<T, Error> {
+    value.ok_or_else(|| Error::input(key, "this key is missing"))
+}
+
+fn general(
+    file: File,
+    launcher: impl FnOnce(&Command) -> Result<Box<dyn Evaluator>, Error>,
+) -> Result<Problem, Error> {
+    let mut builder = Problem::builder();
+    if let Some(name) = file.name {
+        builder = builder.name(name);
+    }
+    for variable in required(file.variables, "variables")? {
+        let lower = variable.lower.unwrap_or(f64::NEG_INFINITY);
+        let upper = variable.upper.unwrap_or(f64::INFINITY);
+        builder = match variable.kind {
+            None | Some(Kind::Continuous) => builder.variable(variable.name, lower..=upper),
+            Some(Kind::Integer) => builder.integer(variable.name, lower..=upper),
+            Some(Kind::Binary) => builder.integer(variable.name, lower.max(0.0)..=upper.min(1.0)),
+        };
+    }
+    for (name, values) in file.parameters.into_iter().flat_map(|entries| entries.0) {
+        let Values::Number(value) = values else {
+            let cause = "only a transport problem has matrices; expected one number";
+            return Err(Error::input(format!("parameter `{name}`"), cause));
+        };
+        builder = builder.parameter(name, value);
+    }
+    builder = match required(file.objective, "objective")? {
+        Objective::Formula(text) => builder.minimize(text),
+        Objective::Command(command) if command.command.is_empty() => {
+            return Err(Error::input("objective", "the command is empty"));
+        }
+        Objective::Command(command) => {
+            let evaluator = launcher(&command)?;
+            let outputs: Vec<&str> = command.outputs.iter().map(String::as_str).collect();
+            builder.minimize_with(move |batch: &mut Batch<'_>| evaluator.evaluate(batch), &outputs)
+        }
+    };
+    for text in file.constraints.unwrap_or_default() {
+        builder = builder.constraint(text);
+    }
+    builder.sense(file.sense.unwrap_or_default()).build()
+}
+
+fn transport(file: File) -> Result<Problem, Error> {
+    if file.sense == Some(Sense::Maximize) {
+        return Err(Error::input("sense", "a transport cost is minimised; negate a profit"));
+    }
+    let mut builder =
+        Transport::builder(required(file.supply, "supply")?, required(file.demand, "demand")?);
+    if let Some(name) = file.name {
+        builder = builder.name(name);
+    }
+    if let Some(names) = file.sources {
+        builder = builder.sources(names);
+    }
+    if let Some(names) = file.destinations {
+        builder = builder.destinations(names);
+    }
+    if let Some(cost) = file.cost {
+        builder = builder.cost(cost);
+    }
+    if let Some(charges) = file.fixed {
+        builder = builder.fixed(charges);
+    }
+    if let Some(limits) = file.capacity {
+        builder = builder.capacity(limits);
+    }
+    for (name, values) in file.parameters.into_iter().flat_map(|entries| entries.0) {
+        builder = builder.parameter(name, values);
+    }
+    builder.build()
+}
+
+/// Adds the line to a builder's error, which names a key, a variable or a constraint's number.
+fn with_line(error: Error, text: &str) -> Error {
+    let Error::Input { place, cause } = &error else { return error };
+    let find = |from: usize, name: &str| Some(from + text[from..].find(&format!("\"{name}\""))?);
+    let name = place.split('`').nth(1).unwrap_or("");
+    let mut words = place.split([' ', ',']);
+    let offset = match (words.next(), words.next().map(str::parse::<usize>)) {
+        (Some("constraint"), Some(Ok(number))) => {
+            // No valid constraint before this one holds a quote, so quotes can be counted.
+            let quote = |key: usize| Some(key + text[key..].match_indices('"').nth(2 * number)?.0);
+            find(0, "constraints").and_then(quote)
+        }
+        (Some("variable"), _) => find(0, "variables").and_then(|key| find(key, name)),
+        (Some("parameter"), _) => find(0, "parameters").and_then(|key| find(key, name)),
+        (key, _) => key.and_then(|key| find(0, key)),
+    };
+    let Some(offset) = offset else { return error };
+    let line = 1 + text[..offset].bytes().filter(|&byte| byte == b'\n').count();
+    Error::input(format!("line {line}, {place}"), cause)
+}

@@ -1,0 +1,144 @@
+//! The shapes that a problem file may have.
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use serde::Deserialize;
+use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
+use serde::de::{Deserializer, Error, MapAccess, SeqAccess, Visitor};
+
+use super::Command;
+use crate::{Sense, Table};
+
+/// Both kinds of problem in one, so that a file is read once and every error has its line.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "an object")]
+pub(super) struct File {
+    pub(super) format: Option<u32>,
+    pub(super) name: Option<String>,
+    pub(super) sense: Option<Sense>,
+    pub(super) variables: Option<Vec<Variable>>,
+    pub(super) objective: Option<Objective>,
+    pub(super) constraints: Option<Vec<String>>,
+    pub(super) parameters: Option<Entries<Values>>,
+    pub(super) supply: Option<Vec<f64>>,
+    pub(super) demand: Option<Vec<f64>>,
+    pub(super) sources: Option<Vec<String>>,
+    pub(super) destinations: Option<Vec<String>>,
+    pub(super) cost: Option<String>,
+    pub(super) fixed: Option<Values>,
+    pub(super) capacity: Option<Values>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a variable, such as {\"name\": \"x\", \"lower\": 0}")]
+pub(super) struct Variable {
+    pub(super) name: String,
+    pub(super) lower: Option<f64>,
+    pub(super) upper: Option<f64>,
+    #[serde(rename = "type")]
+    pub(super) kind: Option<Kind>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Kind {
+    Continuous,
+    Integer,
+    Binary,
+}
+
+pub(super) enum Objective {
+    Formula(String),
+    Command(Command),
+}
+
+pub(super) enum Values {
+    Number(f64),
+    Matrix(Vec<Vec<Option<f64>>>),
+}
+
+impl From<Values> for Table {
+    fn from(values: Values) -> Self {
+        match values {
+            Values::Number(value) => value.into(),
+            Values::Matrix(rows) => rows.into(),
+        }
+    }
+}
+
+/// An object's entries with repeats kept, where a map would drop one in silence.
+pub(super) struct Entries<V>(pub(super) Vec<(String, V)>);
+
+// Untagged enums would buffer a million-lane matrix and lose the error's line, hence the visitors.
+struct Read<T>(PhantomData<T>);
+
+impl<'de> Visitor<'de> for Read<Objective> {
+    type Value = Objective;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("a formula in quotes, or {\"command\": [...]}")
+    }
+
+    fn visit_str<E: Error>(self, text: &str) -> Result<Objective, E> {
+        Ok(Objective::Formula(text.to_owned()))
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<Objective, A::Error> {
+        Command::deserialize(MapAccessDeserializer::new(map)).map(Objective::Command)
+    }
+}
+
+impl<'de> Visitor<'de> for Read<Values> {
+    type Value = Values;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("a number, or a matrix with a row for each source")
+    }
+
+    fn visit_f64<E: Error>(self, value: f64) -> Result<Values, E> {
+        Ok(Values::Number(value))
+    }
+
+    fn visit_i64<E: Error>(self, value: i64) -> Result<Values, E> {
+        self.visit_f64(value as f64)
+    }
+
+    fn visit_u64<E: Error>(self, value: u64) -> Result<Values, E> {
+        self.visit_f64(value as f64)
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, rows: A) -> Result<Values, A::Error> {
+        Vec::deserialize(SeqAccessDeserializer::new(rows)).map(Values::Matrix)
+    }
+}
+
+impl<'de, V: Deserialize<'de>> Visitor<'de> for Read<Entries<V>> {
+    type Value = Entries<V>;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("an object of names and values")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Entries<V>, A::Error> {
+        std::iter::from_fn(|| map.next_entry().transpose()).collect::<Result<_, _>>().map(Entries)
+    }
+}
+
+impl<'de> Deserialize<'de> for Objective {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(Read::<Self>(PhantomData))
+    }
+}
+
+impl<'de> Deserialize<'de> for Values {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(Read::<Self>(PhantomData))
+    }
+}
+
+impl<'de, V: Deserialize<'de>> Deserialize<'de> for Entries<V> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Read::<Self>(PhantomData))
+    }
+}

@@ -1,0 +1,105 @@
+//! Constraints as they were stated, and the rows that the linear ones become.
+
+use crate::formula::{Binary, Formula, Graph, Relation};
+
+/// `lower <= Σ coefficient·variable <= upper`; an equality has equal sides.
+#[derive(Clone, Debug, PartialEq)]
+pub struct LinearRow {
+    pub(crate) terms: Vec<(usize, f64)>,
+    pub(crate) lower: f64,
+    pub(crate) upper: f64,
+    pub(crate) constraint: usize,
+}
+
+impl LinearRow {
+    /// Variables with their non-zero coefficients, by rising index. There may be none.
+    pub fn terms(&self) -> &[(usize, f64)] {
+        &self.terms
+    }
+
+    /// The lower side, or minus infinity.
+    pub fn lower(&self) -> f64 {
+        self.lower
+    }
+
+    /// The upper side, or infinity.
+    pub fn upper(&self) -> f64 {
+        self.upper
+    }
+
+    /// The row's index among all the problem's constraints.
+    pub fn constraint(&self) -> usize {
+        self.constraint
+    }
+
+    /// The sum at a point; NaN if the point is too short.
+    #[inline]
+    pub fn value(&self, point: &[f64]) -> f64 {
+        let at = |variable: usize| point.get(variable).copied().unwrap_or(f64::NAN);
+        self.terms.iter().map(|&(variable, coefficient)| coefficient * at(variable)).sum()
+    }
+}
+
+/// `lower <= source <= upper`.
+#[derive(Debug)]
+pub(crate) struct Constraint {
+    pub(crate) label: String,
+    pub(crate) source: Source,
+    pub(crate) lower: f64,
+    pub(crate) upper: f64,
+    /// A right side that varies. `source` is then the left side minus this, and the limits are 0.
+    pub(crate) right: Option<Formula>,
+}
+
+#[derive(Debug)]
+pub(crate) enum Source {
+    /// Given as coefficients: an index into the model's rows.
+    Row(usize),
+    Formula(Formula),
+}
+
+impl Constraint {
+    pub(crate) fn within(label: String, source: Source, (lower, upper): (f64, f64)) -> Self {
+        Self { label, source, lower, upper, right: None }
+    }
+
+    /// What a parsed chain of sides states: one constraint, or two for a range whose ends vary.
+    pub(crate) fn from_sides(label: &str, sides: &[Formula], relation: Relation) -> Vec<Self> {
+        if let [first, middle, last] = sides
+            && let (Some(first), Some(last)) = (first.as_constant(), last.as_constant())
+            && relation != Relation::Equal
+        {
+            let range = if relation == Relation::AtMost { (first, last) } else { (last, first) };
+            return vec![Self::within(label.to_owned(), Source::Formula(middle.clone()), range)];
+        }
+        sides.windows(2).map(|pair| Self::relating(label, &pair[0], relation, &pair[1])).collect()
+    }
+
+    fn relating(label: &str, left: &Formula, relation: Relation, right: &Formula) -> Self {
+        let (body, limit, right) = match right.as_constant() {
+            Some(limit) => (left.clone(), limit, None),
+            None => {
+                let mut graph = Graph::default();
+                let [a, b] = [left, right].map(|side| graph.inline(side, Graph::variable));
+                let difference = graph.binary(Binary::Sub, a, b);
+                (graph.formula(difference), 0.0, Some(right.clone()))
+            }
+        };
+        let lower = if relation == Relation::AtMost { f64::NEG_INFINITY } else { limit };
+        let upper = if relation == Relation::AtLeast { f64::INFINITY } else { limit };
+        Self { label: label.to_owned(), source: Source::Formula(body), lower, upper, right }
+    }
+
+    /// How far a value is `below` the lower limit or `above` the upper one, relative to
+    /// max(1, |right side|).
+    #[inline]
+    pub(crate) fn violation(&self, below: f64, above: f64, input: impl Fn(usize) -> f64) -> f64 {
+        let (excess, limit) = match () {
+            () if below.is_nan() || above.is_nan() => return f64::INFINITY,
+            () if below > 0.0 && below > above => (below, self.lower),
+            () if above > 0.0 => (above, self.upper),
+            () => return 0.0,
+        };
+        excess / self.right.as_ref().map_or(limit, |right| right.evaluate(input)).abs().max(1.0)
+    }
+}

@@ -1,0 +1,102 @@
+//! What a solver may prove, and the outcome that follows.
+
+use super::{Halt, Run};
+use crate::{Improvement, Outcome, Sense, Status, Stop};
+
+/// The relative gap at which a bound counts as closed.
+const CLOSED_GAP: f64 = 1e-8;
+/// A bound that a feasible point beats by more than the tolerance explains is not believed.
+const REFUTED_GAP: f64 = 1e-5;
+const LONGEST_HISTORY: usize = 4_096;
+
+impl Run<'_> {
+    /// States that no feasible point costs less than this, and halts once the best one is within a
+    /// relative 1e-8 of it. It must be proved, never sampled.
+    pub fn prove_bound(&mut self, cost: f64) -> Result<(), Halt> {
+        if cost.is_finite() {
+            self.bound = Some(self.bound.map_or(cost, |known| known.max(cost)));
+        }
+        if self.is_proved_optimal() { Err(self.halt(Stop::Proved)) } else { Ok(()) }
+    }
+
+    /// States that there is no feasible point, and why.
+    pub fn prove_infeasible(&mut self, reason: impl Into<String>) -> Halt {
+        self.proved_infeasible = true;
+        self.message = Some(reason.into());
+        self.halt(Stop::Proved)
+    }
+
+    /// States that the objective improves without limit.
+    pub fn unbounded(&mut self) -> Halt {
+        let way = if self.original.sense() == Sense::Minimize { "falls" } else { "rises" };
+        self.message =
+            Some(format!("the objective {way} without limit; a bound or a constraint is missing"));
+        self.halt(Stop::Unbounded)
+    }
+
+    /// Ends the run early with an explanation for the user, and proves nothing.
+    pub fn give_up(&mut self, reason: impl Into<String>) -> Halt {
+        self.message = Some(reason.into());
+        self.halt(Stop::Finished)
+    }
+
+    fn credible_bound(&self) -> Option<f64> {
+        match (self.bound?, self.best.cost()) {
+            (bound, Some(cost)) if bound - cost > REFUTED_GAP * cost.abs().max(1.0) => None,
+            (bound, cost) => Some(cost.map_or(bound, |cost| bound.min(cost))),
+        }
+    }
+
+    pub(super) fn is_proved_optimal(&self) -> bool {
+        let closed = |(cost, bound): (f64, f64)| cost - bound <= CLOSED_GAP * cost.abs() + 1e-14;
+        self.best.cost().zip(self.credible_bound()).is_some_and(closed)
+    }
+
+    /// Notes the new best point in the history.
+    pub(super) fn record(&mut self, evaluations: u64) {
+        let Some(check) = &self.best.check else { return };
+        let Some(objective) = check.objective() else { return };
+        if self.history.len() == LONGEST_HISTORY {
+            self.history = self.history.iter().step_by(2).copied().collect();
+        }
+        let (seconds, feasible) = (self.clock.elapsed().as_secs_f64(), check.is_feasible());
+        self.history.push(Improvement { evaluations, seconds, objective, feasible });
+    }
+
+    pub(super) fn outcome(&self, stop: Option<Stop>) -> Outcome {
+        let status = match self.best.cost() {
+            Some(_) if self.is_proved_optimal() => Status::Optimal,
+            Some(_) => Status::Feasible,
+            None if self.proved_infeasible => Status::Infeasible,
+            None => Status::NotFound,
+        };
+        let never_defined = self.failures > 0 && self.failures == self.evaluations;
+        let message = match &self.message {
+            Some(_) if self.proved_infeasible && status != Status::Infeasible => None,
+            None if never_defined => {
+                Some("the objective failed or was undefined at every point tried".to_owned())
+            }
+            message => message.clone(),
+        };
+        let sign = self.original.sense().sign();
+        Outcome {
+            problem: self.original.clone(),
+            status,
+            stop,
+            solver: self.solver.0.to_owned(),
+            preset: self.solver.1,
+            seed: self.options.seed,
+            evaluations: self.evaluations,
+            failures: self.failures,
+            generations: self.generations,
+            seconds: self.clock.elapsed().as_secs_f64(),
+            // Adding zero turns -0 into 0.
+            point: self.best.point.iter().map(|value| value + 0.0).collect(),
+            check: self.best.check.clone(),
+            start: self.start.as_ref().map(|(_, check)| check.clone()),
+            bound: self.credible_bound().map(|bound| bound * sign + 0.0),
+            message,
+            history: self.history.clone(),
+        }
+    }
+}

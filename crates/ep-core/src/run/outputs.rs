@@ -1,0 +1,131 @@
+//! Calls the user's closures and evaluator.
+
+use std::time::Duration;
+
+use super::threads::Threads;
+use crate::problem::{Closure, Model};
+use crate::{Batch, Clock, Error};
+
+/// Work shorter than this many seconds is not worth waking other threads for.
+const WORTH_SHARING: f64 = 200e-6;
+/// About how long closures run between looks at the clock.
+const BETWEEN_LOOKS: f64 = 2e-3;
+
+/// What the closures and the evaluator returned for the latest batch.
+pub(crate) struct Outputs {
+    pub(super) threads: Threads,
+    pub(super) values: Vec<f64>,
+    pub(super) width: usize,
+    /// False for the points that were left out because the clock expired.
+    pub(super) answered: Vec<bool>,
+    seconds_each: Option<f64>,
+    points_untimed: usize,
+    /// Quick closures are timed only once in this many points, as the clock costs more than they do.
+    timing_stride: usize,
+}
+
+impl Outputs {
+    pub(crate) fn new(threads: usize) -> Self {
+        Self {
+            threads: Threads::new(threads),
+            values: Vec::new(),
+            width: 0,
+            answered: Vec::new(),
+            seconds_each: None,
+            points_untimed: 0,
+            timing_stride: 0,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn of(&self, point: usize) -> &[f64] {
+        &self.values[point * self.width..][..self.width]
+    }
+
+    pub(crate) fn compute(
+        &mut self,
+        model: &Model,
+        points: &[f64],
+        clock: &Clock,
+    ) -> Result<(), Error> {
+        let dimension = model.names.len();
+        let count = points.len() / dimension;
+        self.width = model.output_count();
+        self.values.clear();
+        self.values.resize(count * self.width, f64::NAN);
+        self.answered.clear();
+        self.answered.resize(count, model.evaluator.is_none());
+        if let Some((evaluator, expected)) = &model.evaluator {
+            evaluator.evaluate(&mut Batch {
+                points,
+                dimension,
+                outputs: &mut self.values,
+                stride: self.width,
+                expected: *expected,
+                answered: &mut self.answered,
+                clock,
+                threads: self.threads.count(),
+            })?;
+            if !clock.has_expired() {
+                self.answered.fill(true);
+            }
+        }
+        if !model.closures.is_empty() {
+            let done = self.call_closures(&model.closures, points, dimension, clock);
+            // What an evaluator has paid for counts, even if its closures are not reached.
+            if model.evaluator.is_none() {
+                self.answered[done..].fill(false);
+            }
+        }
+        Ok(())
+    }
+
+    /// Works through the points in timed slices, and says how many it reached.
+    fn call_closures(
+        &mut self,
+        closures: &[Closure],
+        points: &[f64],
+        dimension: usize,
+        clock: &Clock,
+    ) -> usize {
+        let (count, width) = (self.answered.len(), self.width);
+        let call = |points: &[f64], values: &mut [f64]| {
+            for (column, closure) in (width - closures.len()..).zip(closures) {
+                for (point, row) in points.chunks(dimension).zip(values.chunks_mut(width)) {
+                    row[column] = closure(point);
+                }
+            }
+        };
+        if self.points_untimed + count < self.timing_stride {
+            self.points_untimed += count;
+            call(points, &mut self.values);
+            return count;
+        }
+        self.points_untimed = 0;
+        let mut done = 0;
+        while done < count && (done == 0 || !clock.has_expired()) {
+            let each = self.seconds_each;
+            let shared = each.is_some_and(|each| each * (count - done) as f64 > WORTH_SHARING);
+            let workers = if shared { self.threads.count() } else { 1 };
+            let share = each.map_or(1, |each| ((BETWEEN_LOOKS / each) as usize).max(1));
+            let share = share.min((count - done).div_ceil(workers));
+            let end = count.min(done + share * workers);
+            let slice = &points[done * dimension..end * dimension];
+            let values = &mut self.values[done * width..end * width];
+            let before = clock.elapsed();
+            if workers == 1 {
+                call(slice, values);
+            } else {
+                let shares = slice.chunks(share * dimension).zip(values.chunks_mut(share * width));
+                let mut shares: Vec<_> = shares.collect();
+                self.threads.for_each(&mut shares, |(points, values)| call(points, values));
+            }
+            let took = (clock.elapsed() - before).max(Duration::from_nanos(1));
+            let each = took.as_secs_f64() / share as f64;
+            self.seconds_each = Some(each);
+            self.timing_stride = ((WORTH_SHARING / 10.0 / each) as usize).min(256);
+            done = end;
+        }
+        done
+    }
+}
