@@ -14,7 +14,7 @@ mod tests;
 mod vector;
 
 pub use cma::Cma;
-pub use point::{Evaluate, Point, excess};
+pub use point::{Evaluate, Point, excess, violation};
 pub use polytope::Polytope;
 pub use sqp::Sqp;
 pub use vector::{add_scaled, dot};

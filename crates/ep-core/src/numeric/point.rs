@@ -35,14 +35,20 @@ impl Point {
         self.cost.is_finite() && self.values.iter().all(|value| value.is_finite())
     }
 
-    /// The worst violation of `ranges`, relative to max(1, |limit|).
+    /// The worst [`violation`] of `ranges`.
     pub fn violation(&self, ranges: &[(f64, f64)]) -> f64 {
-        let relative = |(&value, &(lower, upper)): (&f64, &(f64, f64))| {
-            let limit = if value < lower { lower } else { upper };
-            excess(value, (lower, upper)) / limit.abs().clamp(1.0, f64::MAX)
-        };
-        self.values.iter().zip(ranges).map(relative).fold(0.0, f64::max)
+        violation(&self.values, ranges)
     }
+}
+
+/// The worst violation of `ranges` by `values`, relative to max(1, |limit|).
+#[inline]
+pub fn violation(values: &[f64], ranges: &[(f64, f64)]) -> f64 {
+    let relative = |(&value, &(lower, upper)): (&f64, &(f64, f64))| {
+        let limit = if value < lower { lower } else { upper };
+        excess(value, (lower, upper)) / limit.abs().clamp(1.0, f64::MAX)
+    };
+    values.iter().zip(ranges).map(relative).fold(0.0, f64::max)
 }
 
 /// How far `value` lies outside a range; infinite for NaN.

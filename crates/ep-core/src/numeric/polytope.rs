@@ -48,6 +48,15 @@ impl Polytope {
         polytope
     }
 
+    /// The same set with another scale.
+    pub fn rescaled(&self, scale: Vec<f64>) -> Self {
+        let mut polytope = Self::new(&self.lower, &self.upper, scale);
+        for row in self.general_rows() {
+            polytope.rows.push(row.first, row.coefficients, row.lower, row.upper);
+        }
+        polytope
+    }
+
     /// Adds `lower <= coefficients . x <= upper`.
     pub fn push_row(&mut self, coefficients: &[f64], lower: f64, upper: f64) {
         self.rows.push(0, coefficients, lower, upper);

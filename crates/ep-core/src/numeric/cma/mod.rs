@@ -93,10 +93,15 @@ impl<'a> Cma<'a> {
         self.sigma * relative.fold(0.0, f64::max)
     }
 
-    /// Whether the distribution has collapsed or run away, or the costs have stopped falling.
-    pub fn has_converged(&self) -> bool {
+    /// Whether the distribution has shrunk to a point, lost its rank or run away.
+    pub fn has_collapsed(&self) -> bool {
         let smallest = 1e-14 * (1e-2 + extent(&self.mean, self.polytope.scale()));
-        self.broken || self.progress.is_exhausted() || !(smallest..1e40).contains(&self.spread())
+        self.broken || !(smallest..1e40).contains(&self.spread())
+    }
+
+    /// Whether the distribution [has collapsed](Self::has_collapsed) or the costs have stopped falling.
+    pub fn has_converged(&self) -> bool {
+        self.progress.is_exhausted() || self.has_collapsed()
     }
 
     /// Draws a generation: points of the polytope, stored end to end.
