@@ -6,9 +6,11 @@
 mod bounds;
 mod conflict;
 mod elimination;
+mod guard;
 mod interior;
 mod lp;
 mod moves;
+mod prepare;
 mod region;
 mod system;
 #[cfg(test)]
@@ -17,6 +19,7 @@ mod tests;
 use std::time::Duration;
 
 pub use lp::Lp;
+pub use prepare::{end_with, region, solve_linear, time_left};
 pub use region::{Obstacle, Region};
 pub use system::{Row, System};
 

@@ -60,6 +60,23 @@ impl Region {
         (finite(left, low).min(value), finite(right, high).max(value))
     }
 
+    /// The longest step from `z` along `direction` that stays feasible; infinite along a ray.
+    pub fn reach(&self, z: &[f64], direction: &[f64]) -> f64 {
+        // A direction along a face drifts off it by rounding alone, which must not block it.
+        let room = |value: f64, rate: f64, noise: f64, lower: f64, upper: f64| {
+            let side = if rate > 0.0 { upper } else { lower };
+            if rate.abs() > noise { ((side - value) / rate).max(0.0) } else { f64::INFINITY }
+        };
+        let by_box = (0..z.len())
+            .map(|k| room(z[k], direction[k], ROUNDING * z[k].abs(), self.lower[k], self.upper[k]));
+        let by_rows = self.rows.iter().map(|row| {
+            let ((value, size), (rate, sway)) =
+                (row.activity_and_size(z), row.activity_and_size(direction));
+            room(value, rate, ROUNDING * (size + sway), row.lower, row.upper)
+        });
+        by_box.chain(by_rows).fold(f64::INFINITY, f64::min)
+    }
+
     /// Sets a coordinate, and keeps `activities` up to date.
     #[inline]
     pub fn shift(&self, z: &mut [f64], activities: &mut [f64], coordinate: usize, value: f64) {

@@ -8,6 +8,8 @@ use super::{HUGE, Row, System, TimeLeft, interior, power_of_two};
 const WORKING_SPAN: f64 = 10.0;
 /// A bound this many natural sizes away stands for "none": the working range starts well inside it.
 const VAST: f64 = 1e9;
+/// A range wider than this may be mere caution.
+const WIDEST_MEANT: f64 = 1e4;
 
 /// Why there is no region to search.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -48,7 +50,7 @@ struct Determined {
 /// is left is a box and some inequalities, with an interior.
 #[derive(Clone, Debug)]
 pub struct Region {
-    system: System,
+    pub(super) system: System,
     free: Vec<Free>,
     determined: Vec<Determined>,
     full_ranges: Vec<(f64, f64)>,
@@ -219,9 +221,37 @@ impl Region {
         self.working[coordinate]
     }
 
+    /// The length of a coordinate's working range.
+    pub fn width(&self, coordinate: usize) -> f64 {
+        self.working[coordinate].1 - self.working[coordinate].0
+    }
+
     /// The first working range of a variable of the full point.
     pub fn full_range(&self, variable: usize) -> (f64, f64) {
         self.full_ranges[variable]
+    }
+
+    /// The size against which a change in a coordinate is small or large: its range, unless that is
+    /// so wide that it probably says little about the values that matter.
+    pub fn resolution(&self, coordinate: usize) -> f64 {
+        let Free { variable, scale, .. } = self.free[coordinate];
+        let (low, high) = self.full_ranges[variable];
+        (high - low).min(WIDEST_MEANT) / scale
+    }
+
+    /// Multiplies a step `v` by the matrix that gives its squared length over all the variables,
+    /// each against its range. That length is the same whichever variables were eliminated.
+    pub fn apply_metric(&self, v: &[f64], product: &mut [f64]) {
+        let width = |variable: usize| self.full_ranges[variable].1 - self.full_ranges[variable].0;
+        for ((product, v), free) in product.iter_mut().zip(v).zip(&self.free) {
+            *product = v * (free.scale / width(free.variable)).powi(2);
+        }
+        for Determined { variable, row, .. } in &self.determined {
+            if width(*variable) > 0.0 {
+                let change = row.activity(v) / width(*variable).powi(2);
+                row.terms.iter().for_each(|&(k, a)| product[k] += a * change);
+            }
+        }
     }
 
     /// A point well inside the region.
