@@ -1,1 +1,20 @@
-//! Genocop and a reduced-gradient method for problems with linear constraints.
+#![doc = include_str!("../README.md")]
+
+mod genocop;
+mod gradient;
+mod paper;
+mod space;
+mod tableau;
+mod tuned;
+mod vector;
+
+pub use ep_core::*;
+pub use genocop::Genocop;
+pub use gradient::Gradient;
+
+/// What the tests and benchmarks need. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::paper::crossover::{arithmetical_crossover, simple_crossover};
+    pub use crate::paper::mutation::{boundary_mutation, non_uniform_mutation, uniform_mutation};
+}

@@ -1,0 +1,58 @@
+//! The best distinct local minima found so far.
+
+use ep_core::internal::presolve::Region;
+use rand::{Rng, RngExt};
+
+use crate::space::Point;
+
+/// Points nearer than this share of every working range count as the same minimum.
+const SAME: f64 = 2e-3;
+
+/// Members in order of cost.
+pub(super) struct Population {
+    members: Vec<Point>,
+    capacity: usize,
+}
+
+impl Population {
+    pub(super) fn new(capacity: usize) -> Self {
+        Self { members: Vec::new(), capacity }
+    }
+
+    pub(super) fn members(&self) -> &[Point] {
+        &self.members
+    }
+
+    /// Adds a point in place of its worse twin or of the worst member. Tells whether it had no twin.
+    pub(super) fn admit(&mut self, region: &Region, point: Point) -> bool {
+        if !point.cost.is_finite() {
+            return false;
+        }
+        let twin = self.twin(region, &point.z, SAME);
+        if let Some(twin) = twin {
+            if self.members[twin].cost <= point.cost {
+                return false;
+            }
+            self.members.remove(twin);
+        }
+        let place = self.members.partition_point(|member| member.cost < point.cost);
+        self.members.insert(place, point);
+        self.members.truncate(self.capacity);
+        twin.is_none()
+    }
+
+    /// The best member within the share `radius` of every working range from `z`.
+    pub(super) fn twin(&self, region: &Region, z: &[f64], radius: f64) -> Option<usize> {
+        self.members.iter().position(|member| {
+            member.z.iter().zip(z).enumerate().all(|(k, (a, b))| {
+                let (low, high) = region.working_range(k);
+                (a - b).abs() <= radius * (high - low)
+            })
+        })
+    }
+
+    /// A member chosen with a bias towards the best, or `None` while there is none.
+    pub(super) fn select(&self, rng: &mut impl Rng) -> Option<&Point> {
+        self.members.get((rng.random::<f64>().powi(2) * self.members.len() as f64) as usize)
+    }
+}

@@ -1,0 +1,10 @@
+//! The solvers of this crate, as their users see them.
+
+mod feasibility;
+mod gradient;
+mod linear;
+mod operators;
+mod paper;
+mod problems;
+mod settings;
+mod tuned;
