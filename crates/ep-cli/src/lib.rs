@@ -1,1 +1,80 @@
-//! The ep program: constrained optimisation by a hierarchy of evolution programs.
+//! The `ep` program. Its contract is the command line: this library exists for the workspace's own
+//! tools, and changes in any release.
+
+mod black_box;
+mod budget;
+mod check;
+mod destination;
+mod input;
+mod show;
+mod signals;
+mod solve;
+#[doc(hidden)]
+pub mod solvers;
+mod terminal;
+
+use std::process::ExitCode;
+use std::time::Instant;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+const EXAMPLES: &str = "\
+Examples:
+  ep solve problem.json                       the strongest solver that fits
+  ep solve rates.csv --fixed 250 --time 10    freight with a charge for each lane used
+  ep check model.lp                           its class, and who accepts it
+  ep compare problem.json --runs 20           every solver that fits, side by side
+
+Exit codes: 0 a feasible answer, 1 none, 2 bad input or usage.";
+
+/// Constrained optimisation: state a problem, and get a rechecked, feasible answer.
+#[derive(Parser)]
+#[command(name = "ep", version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Solve(Box<solve::Args>),
+    Check(Box<check::Args>),
+    /// List the solvers, what each accepts, and the keys that --set takes
+    Solvers,
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Example:\n  ep completions bash > ~/.local/share/bash-completion/completions/ep"
+    )]
+    Completions {
+        /// The shell that will read it
+        shell: clap_complete::Shell,
+    },
+}
+
+/// Runs the program on the process's arguments.
+#[doc(hidden)]
+pub fn main() -> ExitCode {
+    let launched = Instant::now();
+    let result = match Cli::parse().command {
+        Command::Solve(args) => solve::run(&args, launched),
+        Command::Check(args) => check::run(&args),
+        Command::Solvers => terminal::print(&show::catalogue()).map(|()| ExitCode::SUCCESS),
+        Command::Completions { shell } => completions(shell),
+    };
+    result.unwrap_or_else(|error| {
+        terminal::error(&error);
+        ExitCode::from(2)
+    })
+}
+
+fn completions(shell: clap_complete::Shell) -> anyhow::Result<ExitCode> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "ep", &mut script);
+    terminal::print(&String::from_utf8_lossy(&script))?;
+    Ok(ExitCode::SUCCESS)
+}
+
+/// 0 for a feasible answer, and 1 for none.
+fn exit_code(feasible: bool) -> ExitCode {
+    ExitCode::from(u8::from(!feasible))
+}

@@ -1,0 +1,5 @@
+//! The `ep` program.
+
+fn main() -> std::process::ExitCode {
+    ep_cli::main()
+}

@@ -1,0 +1,81 @@
+//! What a problem is, and what the solvers take.
+
+use std::io;
+
+use ep_core::internal::text::{count, counted, number, printable};
+use ep_core::{Preset, Problem, Refusal, Sense};
+
+use super::grid::Grid;
+use crate::solvers;
+use crate::terminal::{Tone, paint};
+
+/// A problem's class and size, and each solver's answer to it, strongest first.
+pub(crate) fn problem(
+    problem: &Problem,
+    answers: &[(String, Option<Refusal>)],
+    conflict: Option<&str>,
+) -> String {
+    let mut text = format!("Class: {}\n{}", problem.class(), size(problem).text());
+    if let Some(conflict) = conflict {
+        let lines: Vec<String> = conflict.lines().map(printable).collect();
+        let verdict = paint(&io::stdout(), Tone::Bad, "Infeasible");
+        text = format!("{verdict}: {}\n\n{text}", lines.join("\n  "));
+    }
+    let chosen = answers.iter().position(|(_, refusal)| refusal.is_none());
+    let mut grid = Grid::new("l");
+    for (position, (name, refusal)) in answers.iter().enumerate() {
+        let answer = match refusal {
+            Some(refusal) => format!("refuses: {refusal}"),
+            None if Some(position) == chosen => "accepts, and is what auto chooses".to_owned(),
+            None => "accepts".to_owned(),
+        };
+        grid.row([name, &answer]);
+    }
+    format!("{text}\n{}", grid.titled("Solvers:"))
+}
+
+fn size(problem: &Problem) -> Grid {
+    let mut grid = Grid::new("l");
+    if let Some(name) = problem.name() {
+        grid.row(["name", name]);
+    }
+    if let Some(transport) = problem.transport() {
+        let side = |amounts: &[f64], noun| {
+            let (sites, total) = (count(amounts.len() as u64), number(amounts.iter().sum(), 12));
+            format!("{sites}, with a total {noun} of {total}")
+        };
+        grid.row(["sources", &side(transport.supply(), "supply")]);
+        grid.row(["destinations", &side(transport.demand(), "demand")]);
+        grid.row(["open lanes", &count(transport.lanes().len() as u64)]);
+        return grid;
+    }
+    let integers =
+        (0..problem.dimension()).filter(|&variable| problem.is_integer(variable)).count();
+    let sense = if problem.sense() == Sense::Minimize { "minimised" } else { "maximised" };
+    let shape = if problem.linear_objective().is_some() { "linear" } else { "nonlinear" };
+    let [variables, linear, nonlinear] =
+        [problem.dimension(), problem.linear_rows().len(), problem.nonlinear_ranges().len()]
+            .map(|n| count(n as u64));
+    grid.row(["objective", &format!("{shape}, {sense}")]);
+    grid.row(["variables", &format!("{variables}, with {}", counted(integers, "integer"))]);
+    grid.row(["constraints", &format!("{linear} linear, {nonlinear} nonlinear")]);
+    grid
+}
+
+/// Every solver with its domain, and each preset's settings with their defaults.
+pub(crate) fn catalogue() -> String {
+    let presets = solvers::all(Preset::Tuned).into_iter().zip(solvers::all(Preset::Paper));
+    let entries = presets.zip(solvers::DOMAINS).map(|((tuned, paper), domain)| {
+        let mut grid = Grid::new("l");
+        let forms =
+            if tuned.preset() == paper.preset() { vec![&tuned] } else { vec![&tuned, &paper] };
+        for solver in forms {
+            let mut preset = solver.preset().to_string();
+            for (key, value) in solver.settings() {
+                grid.row([std::mem::take(&mut preset), format!("{key}={value}")]);
+            }
+        }
+        format!("{}: {domain}\n{}", tuned.name(), grid.text())
+    });
+    entries.collect::<Vec<_>>().join("\n")
+}

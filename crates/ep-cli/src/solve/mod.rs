@@ -1,0 +1,131 @@
+//! `ep solve`.
+
+mod bar;
+mod output;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use ep_core::internal::text::number;
+use ep_core::{Outcome, Preset};
+
+use crate::budget::Budget;
+use crate::{black_box, exit_code, input, show, signals, solvers, terminal};
+use bar::Bar;
+use output::Output;
+
+const EXAMPLES: &str = "\
+Examples:
+  ep solve problem.json
+  ep solve rates.csv --cost 'c*sqrt(x)' --fixed 5 --time 10 --output plan.csv
+  ep solve lanes.csv --sites sites.csv --start current.csv --report plan.html
+  ep solve model.mps --json --seed 7 --evaluations 1e6
+  ep solve problem.json --solver genocop --preset paper --generations 500
+
+Ctrl-C ends the search and prints the best answer so far.
+Exit codes: 0 a feasible answer, 1 none, 2 bad input or usage, or the named solver does not fit.";
+
+/// Find the best answer to a problem, and recheck it
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Args {
+    /// The problem: JSON, a table (CSV, TSV, xlsx, ods), or a model (LP, MPS, .nl)
+    file: PathBuf,
+    /// The solver; auto takes the strongest that fits
+    #[arg(long, value_name = "NAME", default_value = "auto",
+          value_parser = PossibleValuesParser::new(["auto"].into_iter().chain(solvers::NAMES)))]
+    solver: String,
+    /// Our best form of the algorithm, or the published one
+    #[arg(long, default_value = "tuned", value_parser = preset_parser())]
+    preset: Preset,
+    /// Change one of the solver's settings; `ep solvers` lists them
+    #[arg(long = "set", value_name = "KEY=VALUE", value_parser = setting)]
+    settings: Vec<(String, String)>,
+    /// Start from an earlier result or your current plan, and report the saving
+    #[arg(long, value_name = "RESULT")]
+    start: Option<PathBuf>,
+    /// Print the result as JSON
+    #[arg(long)]
+    json: bool,
+    /// Keep the best answer so far in this .json or .csv file
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    budget: Budget,
+    #[command(flatten)]
+    input: input::Args,
+    #[command(flatten)]
+    black_box: black_box::Args,
+}
+
+pub(crate) fn preset_parser() -> impl TypedValueParser<Value = Preset> {
+    PossibleValuesParser::new(["tuned", "paper"]).try_map(|name| name.parse::<Preset>())
+}
+
+pub(crate) fn setting(text: &str) -> Result<(String, String), String> {
+    let (key, value) = text.split_once('=').ok_or("expected KEY=VALUE")?;
+    Ok((key.trim().to_owned(), value.trim().to_owned()))
+}
+
+pub(crate) fn run(args: &Args, launched: Instant) -> Result<ExitCode> {
+    let mut in_use = [args.input.files(), args.black_box.files()].concat();
+    in_use.extend([&args.file].into_iter().chain(&args.start).cloned());
+    let output = args.output.as_deref().map(|path| Output::new(path, &in_use)).transpose()?;
+
+    let problem = args.input.problem(&args.file, Some(&args.black_box))?;
+    let (mut solver, reason) = solvers::choose(&args.solver, args.preset, &problem)?;
+    for (key, value) in &args.settings {
+        solver.set(key, value).with_context(|| format!("{} ({})", solver.name(), args.preset))?;
+    }
+    let mut options = args.budget.options();
+    if let Some(path) = &args.start {
+        options = options.start(args.input.point(path, &problem)?);
+    }
+    if let Some(limit) = args.budget.time {
+        options = options.time(time_to_search(limit, launched.elapsed()));
+    }
+    options = options.cancel(&signals::cancel_on_interrupt()?);
+    let bar = Bar::watch(&mut options);
+    let checkpoints = output.as_ref().map(|output| output.follow(&mut options, &reason));
+
+    let outcome = solver.solve(&problem, &options);
+    drop((bar, checkpoints));
+    let outcome = outcome.with_context(|| args.file.display().to_string())?;
+
+    warn_of_an_infeasible_start(args, &outcome);
+    // Every destination is tried, whichever fails. Files come first, as a pager may hold up the rest.
+    let results = [
+        output.map_or(Ok(()), |output| output.write(&outcome, &reason)),
+        match args.json {
+            true => output::json(&outcome, &reason).and_then(|text| terminal::print(&text)),
+            false => terminal::print(&show::outcome(&outcome, &reason)),
+        },
+    ];
+    let failures = results.into_iter().filter_map(Result::err).inspect(terminal::error).count();
+    Ok(if failures > 0 { ExitCode::from(2) } else { exit_code(outcome.is_feasible()) })
+}
+
+/// `--time` counts from launch, unless reading has already made that impossible to keep.
+fn time_to_search(limit: Duration, spent: Duration) -> Duration {
+    if spent < limit.mul_f64(0.95) {
+        return limit - spent;
+    }
+    if spent > Duration::from_millis(50) {
+        let spent = number(spent.as_secs_f64(), 2);
+        terminal::warn(format!(
+            "reading took {spent} s, so --time counts from the start of the search"
+        ));
+    }
+    limit
+}
+
+fn warn_of_an_infeasible_start(args: &Args, outcome: &Outcome) {
+    if let (Some(path), Some(check)) = (&args.start, outcome.start())
+        && let Some(breach) = show::worst_breach(outcome.problem(), check)
+    {
+        terminal::warn(format!("{}: the start is infeasible: {breach}", path.display()));
+    }
+}

@@ -1,0 +1,69 @@
+//! The one list of all solvers.
+
+use anyhow::{Context, Result};
+use ep_core::internal::text::suggestion;
+use ep_core::{Class, Preset, Problem, Solver};
+
+/// The names that `--solver` takes, besides `auto`.
+pub const NAMES: [&str; 5] = ["matrix", "genocop", "es", "binary-ga", "gradient"];
+
+/// What each of [`NAMES`] accepts.
+pub(crate) const DOMAINS: [&str; 5] = [
+    "transport problems",
+    "continuous variables under linear constraints",
+    "continuous variables under any constraints",
+    "any problem, integers included",
+    "a local method for continuous variables under linear constraints; auto never chooses it",
+];
+
+/// The evolution programs that `auto` chooses among, strongest first.
+pub fn hierarchy(preset: Preset) -> Vec<Box<dyn Solver>> {
+    let _ = preset;
+    vec![]
+}
+
+/// Every solver in [`NAMES`]: the hierarchy, and then the local method.
+pub fn all(preset: Preset) -> Vec<Box<dyn Solver>> {
+    hierarchy(preset)
+}
+
+/// The solver of this name.
+pub fn named(name: &str, preset: Preset) -> Result<Box<dyn Solver>> {
+    let found = all(preset).into_iter().find(|solver| solver.name() == name);
+    found.with_context(|| format!("there is no solver `{name}`{}", suggestion(name, NAMES)))
+}
+
+/// The solver of this name or, for `auto`, the strongest that fits; and why it was chosen.
+pub fn choose(name: &str, preset: Preset, problem: &Problem) -> Result<(Box<dyn Solver>, String)> {
+    if name != "auto" {
+        return Ok((named(name, preset)?, "it was asked for".to_owned()));
+    }
+    let mut last_refusal = None;
+    for solver in hierarchy(preset) {
+        match solver.accepts(problem) {
+            Ok(()) => return Ok((solver, reason(problem, last_refusal))),
+            Err(refusal) => last_refusal = Some(format!("not {}: {refusal}", solver.name())),
+        }
+    }
+    anyhow::bail!("no solver takes this problem ({})", last_refusal.unwrap_or_default())
+}
+
+fn reason(problem: &Problem, last_refusal: Option<String>) -> String {
+    let fit = match problem.class() {
+        Class::Transport if problem.transport().is_none() => {
+            "the strongest for a transport problem, which this model turns out to be"
+        }
+        Class::Transport => "the strongest for a transport problem",
+        Class::LinearConstraints => {
+            "the strongest for continuous variables under linear constraints"
+        }
+        _ => "the strongest that fits",
+    };
+    match last_refusal {
+        // That an ordinary model is no transport problem goes without saying; `ep check` has it.
+        Some(refusal) if problem.class() != Class::LinearConstraints => {
+            format!("{fit} ({refusal})")
+        }
+        _ => fit.to_owned(),
+    }
+}
