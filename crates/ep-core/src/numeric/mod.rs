@@ -4,6 +4,7 @@
 //! rescaling a variable changes nothing.
 
 mod cma;
+mod normal;
 mod point;
 mod polytope;
 mod qp;
@@ -14,6 +15,7 @@ mod tests;
 mod vector;
 
 pub use cma::Cma;
+pub use normal::fill_normal;
 pub use point::{Evaluate, Point, excess, violation};
 pub use polytope::Polytope;
 pub use sqp::Sqp;

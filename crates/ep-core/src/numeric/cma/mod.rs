@@ -5,11 +5,10 @@ mod rates;
 mod repair;
 mod shape;
 
-use super::Polytope;
 use super::vector::{add_scaled, dot, extent, multiply};
+use super::{Polytope, fill_normal};
 use progress::Progress;
-use rand::{Rng, RngExt};
-use rand_distr::StandardNormal;
+use rand::Rng;
 use rates::Rates;
 use repair::Repair;
 use shape::Shape;
@@ -107,7 +106,7 @@ impl<'a> Cma<'a> {
     /// Draws a generation: points of the polytope, stored end to end.
     pub fn ask<R: Rng + ?Sized>(&mut self, rng: &mut R) -> &[f64] {
         let (n, population) = (self.mean.len(), self.population());
-        self.normals.fill_with(|| rng.sample(StandardNormal));
+        fill_normal(&mut self.normals, rng);
         self.shape.correlate(&self.normals, &mut self.steps, population);
         for (k, point) in self.points.chunks_exact_mut(n).enumerate() {
             for ((x, mean), steps) in
