@@ -18,8 +18,15 @@ pub(crate) const DOMAINS: [&str; 5] = [
 
 /// The evolution programs that `auto` chooses among, strongest first.
 pub fn hierarchy(preset: Preset) -> Vec<Box<dyn Solver>> {
-    let _ = preset;
-    vec![]
+    vec![
+        // Each solver comes before those whose domains include its own.
+        of_preset(preset, ep_genocop::Genocop::paper),
+        of_preset(preset, ep_es::EvolutionStrategy::paper),
+    ]
+}
+
+fn of_preset<S: Solver + Default + 'static>(preset: Preset, paper: fn() -> S) -> Box<dyn Solver> {
+    Box::new(if preset == Preset::Paper { paper() } else { S::default() })
 }
 
 /// Every solver in [`NAMES`]: the hierarchy, and then the local method.

@@ -36,7 +36,7 @@ fn runs(criterion: &mut Criterion) {
         .fold(Problem::builder(), |builder, i| builder.variable(format!("x{i}"), -5.0..=10.0));
     let problem = builder.minimize_fn(rosenbrock).build().expect("a valid problem");
     let adaptation =
-        EvolutionStrategy::tuned().with("refine", false).and_then(|es| es.with("population", 70));
+        EvolutionStrategy::default().with("refine", false).and_then(|es| es.with("population", 70));
     let options = Options::new().evaluations(EVALUATIONS).threads(1);
 
     let mut group = criterion.benchmark_group("evaluations");

@@ -11,7 +11,7 @@ fn main() -> Result<(), Error> {
         .constraint("pi * radius^2 * height = 1000")
         .constraint("height <= 5 * radius")
         .build()?;
-    for solver in [EvolutionStrategy::tuned(), EvolutionStrategy::paper()] {
+    for solver in [EvolutionStrategy::default(), EvolutionStrategy::paper()] {
         let outcome = solver.solve(&problem, &Options::new().seed(1))?;
         match (outcome.objective(), outcome.point()) {
             (Some(metal), [radius, height]) if outcome.is_feasible() => println!(

@@ -31,25 +31,16 @@ enum Settings {
 }
 
 impl EvolutionStrategy {
-    /// Covariance adaptation with restarts, an augmented Lagrangian and a local refinement.
-    pub fn tuned() -> Self {
-        Self(Settings::Tuned(tuned::Settings::default()))
-    }
-
     /// The paper's EP2: (μ+λ) or (μ,λ) selection with self-adapted step sizes.
     pub fn paper() -> Self {
         Self(Settings::Paper(paper::Settings::default()))
     }
-
-    /// The strategy of that preset.
-    pub fn new(preset: Preset) -> Self {
-        if preset == Preset::Paper { Self::paper() } else { Self::tuned() }
-    }
 }
 
 impl Default for EvolutionStrategy {
+    /// The tuned preset: covariance adaptation with restarts, and a local refinement.
     fn default() -> Self {
-        Self::tuned()
+        Self(Settings::Tuned(tuned::Settings::default()))
     }
 }
 

@@ -66,7 +66,7 @@ fn an_impossible_curve_gives_the_least_violating_point() {
 fn an_objective_that_falls_without_limit_is_reported() {
     for objective in ["-x1 - x2", "x2^2 - sqrt(x1)", "abs(x2) - floor(x1)", "-exp(x1)"] {
         let problem = variables(2, 0.0..).minimize(objective).constraint("x1 * x2 >= -1");
-        let outcome = solve(&EvolutionStrategy::tuned(), problem, &budget(20_000));
+        let outcome = solve(&EvolutionStrategy::default(), problem, &budget(20_000));
         assert_eq!(outcome.stop(), Some(Stop::Unbounded), "{objective}");
     }
 }
@@ -74,7 +74,7 @@ fn an_objective_that_falls_without_limit_is_reported() {
 #[test]
 fn an_objective_that_only_levels_off_is_not_called_unbounded() {
     let problem = variables(2, 1.0..).minimize("1 / x1 + 1 / sqrt(x2)").constraint("x1 * x2 >= 2");
-    let outcome = solve(&EvolutionStrategy::tuned(), problem, &budget(20_000));
+    let outcome = solve(&EvolutionStrategy::default(), problem, &budget(20_000));
     assert_reaches(&outcome, 0.0, 1e-4);
     assert_ne!(outcome.stop(), Some(Stop::Unbounded));
 }

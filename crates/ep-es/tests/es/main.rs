@@ -19,7 +19,7 @@ fn budget(evaluations: u64) -> Options {
 }
 
 fn both_presets() -> [EvolutionStrategy; 2] {
-    [EvolutionStrategy::tuned(), EvolutionStrategy::paper()]
+    [EvolutionStrategy::default(), EvolutionStrategy::paper()]
 }
 
 fn solve(solver: &EvolutionStrategy, problem: ProblemBuilder, options: &Options) -> Outcome {

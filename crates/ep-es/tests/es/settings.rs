@@ -26,7 +26,7 @@ fn absurd_values_are_refused_by_name() {
 #[test]
 fn covariance_adaptation_runs_alone_with_a_given_population() {
     let solver =
-        EvolutionStrategy::tuned().with("refine", false).unwrap().with("population", 70).unwrap();
+        EvolutionStrategy::default().with("refine", false).unwrap().with("population", 70).unwrap();
     let outcome = solve(
         &solver,
         variables(5, -1.0..=1.0).minimize("x1^2 + x5^2"),
@@ -38,5 +38,7 @@ fn covariance_adaptation_runs_alone_with_a_given_population() {
 #[test]
 fn integers_are_refused() {
     let problem = variables(1, ..).integer("n", 0.0..=3.0).minimize("x1^2 + n").build().unwrap();
-    assert!(EvolutionStrategy::tuned().accepts(&problem).unwrap_err().to_string().contains("`n`"));
+    assert!(
+        EvolutionStrategy::default().accepts(&problem).unwrap_err().to_string().contains("`n`")
+    );
 }

@@ -2,7 +2,7 @@ use crate::{assert_reaches, budget, solve, variables};
 use ep_es::{EvolutionStrategy, Options, Outcome, Problem, ProblemBuilder, Solver};
 
 fn tuned(problem: ProblemBuilder, options: &Options) -> Outcome {
-    solve(&EvolutionStrategy::tuned(), problem, options)
+    solve(&EvolutionStrategy::default(), problem, options)
 }
 
 #[test]
@@ -39,7 +39,7 @@ fn kinks_on_a_curved_equality_are_solved_with_and_without_refinement() {
         let problem = variables(5, -3.0..=3.0)
             .maximize("min(x1, x2, x3, x4, x5)")
             .constraint("x1^2 + x2^2 + x3^2 + x4^2 + x5^2 = 5");
-        let solver = EvolutionStrategy::tuned().with("refine", refine).unwrap();
+        let solver = EvolutionStrategy::default().with("refine", refine).unwrap();
         assert_reaches(&solve(&solver, problem, &budget(20_000)), 1.0, 1e-5);
     }
 }
