@@ -22,6 +22,7 @@ pub fn hierarchy(preset: Preset) -> Vec<Box<dyn Solver>> {
         // Each solver comes before those whose domains include its own.
         of_preset(preset, ep_genocop::Genocop::paper),
         of_preset(preset, ep_es::EvolutionStrategy::paper),
+        of_preset(preset, ep_binary_ga::BinaryGa::paper),
     ]
 }
 
