@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 use ep_core::internal::json::FORMAT;
-use ep_core::{Preset, TOLERANCE};
+use ep_core::{Options, Preset, Problem, Status, TOLERANCE};
 use serde_json::json;
 
 use crate::{black_box, exit_code, input, show, solvers, terminal};
@@ -49,7 +50,7 @@ fn check_problem(args: &Args) -> Result<(String, bool)> {
     let answers: Vec<_> = (solvers::all(Preset::Tuned).iter())
         .map(|solver| (solver.name().to_owned(), solver.accepts(&problem).err()))
         .collect();
-    let conflict: Option<String> = None;
+    let conflict = conflict(&problem);
     if !args.json {
         return Ok((show::problem(&problem, &answers, conflict.as_deref()), conflict.is_none()));
     }
@@ -66,6 +67,20 @@ fn check_problem(args: &Args) -> Result<(String, bool)> {
         "solvers": answers.collect::<Vec<_>>(),
     });
     Ok((terminal::json(&findings)?, conflict.is_none()))
+}
+
+/// Why the problem is impossible, if a solver can prove that at a glance.
+fn conflict(problem: &Problem) -> Option<String> {
+    const GLANCE: Duration = Duration::from_secs(1);
+    const MOST_VARIABLES: usize = 100_000;
+    let total = |amounts: &[f64]| amounts.iter().sum::<f64>();
+    let is_short = problem.transport().is_some_and(|t| total(t.supply()) < total(t.demand()));
+    if problem.dimension() > MOST_VARIABLES && !is_short {
+        return None;
+    }
+    let (solver, _) = solvers::choose("auto", Preset::Tuned, problem).ok()?;
+    let outcome = solver.solve(problem, &Options::new().evaluations(1).time(GLANCE)).ok()?;
+    outcome.message().filter(|_| outcome.status() == Status::Infeasible).map(str::to_owned)
 }
 
 fn check_solution(args: &Args, solution: &Path) -> Result<(String, bool)> {
