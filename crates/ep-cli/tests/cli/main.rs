@@ -1,0 +1,6 @@
+//! The `ep` program, driven as its users drive it.
+
+mod check;
+mod nothing_lost;
+mod solve;
+mod support;
