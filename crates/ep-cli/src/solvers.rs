@@ -20,6 +20,7 @@ pub(crate) const DOMAINS: [&str; 5] = [
 pub fn hierarchy(preset: Preset) -> Vec<Box<dyn Solver>> {
     vec![
         // Each solver comes before those whose domains include its own.
+        of_preset(preset, ep_matrix::Matrix::paper),
         of_preset(preset, ep_genocop::Genocop::paper),
         of_preset(preset, ep_es::EvolutionStrategy::paper),
         of_preset(preset, ep_binary_ga::BinaryGa::paper),

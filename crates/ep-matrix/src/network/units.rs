@@ -1,0 +1,45 @@
+//! Flows as whole numbers of one small unit, so that sums are exact and ties are seen.
+
+/// The total demand is at most `10^DECIMAL_DIGITS` units where the data are short decimals. A
+/// float then holds every flow exactly, and converts back to the decimal that the user would write.
+const DECIMAL_DIGITS: f64 = 14.0;
+/// The same for other data: finer than a float, with room left for sums.
+const FINEST_DIGITS: f64 = 17.0;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Units {
+    per_amount: f64,
+    /// Up to this many units are only the data's rounding error. Zero for short decimals.
+    pub(crate) dust: i64,
+}
+
+impl Units {
+    /// Units for `amounts`, none of which exceeds `total`.
+    pub(crate) fn new(total: f64, sites: usize, mut amounts: impl Iterator<Item = f64>) -> Self {
+        let magnitude = if total > 0.0 { total.log10().ceil() } else { 0.0 };
+        let scale = |digits: f64| 10f64.powi((digits - magnitude).min(300.0) as i32);
+        let decimal = scale(DECIMAL_DIGITS);
+        let is_whole = |units: f64| (units - units.round()).abs() <= 4.0 * f64::EPSILON * units;
+        // One digit to spare, or a rounded third would now and then pass for a short decimal.
+        if decimal >= 10.0 && amounts.all(|amount| is_whole(amount * decimal / 10.0)) {
+            return Self { per_amount: decimal, dust: 0 };
+        }
+        let per_amount = scale(FINEST_DIGITS);
+        let rounding = 4.0 * f64::EPSILON * total * per_amount + sites as f64;
+        Self { per_amount, dust: rounding.min(1e-9 * per_amount) as i64 }
+    }
+
+    pub(crate) fn of(self, amount: f64) -> i64 {
+        (amount * self.per_amount).round() as i64
+    }
+
+    #[inline]
+    pub(crate) fn amount(self, units: i64) -> f64 {
+        units as f64 / self.per_amount
+    }
+
+    /// The amount in one unit.
+    pub(crate) fn size(self) -> f64 {
+        1.0 / self.per_amount
+    }
+}

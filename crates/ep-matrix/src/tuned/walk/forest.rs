@@ -1,0 +1,123 @@
+//! The trees that a plan's lanes form, held so that the path between two sites takes no walking.
+//!
+//! Each site has a bit for each edge, and two sites of a tree differ in just the bits of the edges
+//! between them.
+
+use super::bits::Bits;
+
+/// The sites of one tree, sources first.
+#[derive(Clone, Default)]
+pub(super) struct Tree {
+    pub(super) sites: Vec<u16>,
+    pub(super) sources: usize,
+}
+
+pub(super) struct Forest<const W: usize> {
+    /// Sites below this number are sources.
+    pub(super) sources: usize,
+    sides: Vec<Bits<W>>,
+    /// The bit that each edge has on its source's side.
+    source_sides: Bits<W>,
+    /// Along an edge, the price rises by the edge's rate.
+    pub(super) prices: Vec<f64>,
+    pub(super) tree_of: Vec<u16>,
+    pub(super) trees: Vec<Tree>,
+    unused_trees: Vec<u16>,
+    unused_edges: Vec<u16>,
+}
+
+impl<const W: usize> Forest<W> {
+    /// At most `64 * W` sites, and no edge yet.
+    pub(super) fn new(sources: usize, sites: usize) -> Self {
+        let alone = |site| Tree { sites: vec![site as u16], sources: usize::from(site < sources) };
+        Self {
+            sources,
+            sides: vec![Bits::EMPTY; sites],
+            source_sides: Bits::EMPTY,
+            prices: vec![0.0; sites],
+            tree_of: (0..sites as u16).collect(),
+            trees: (0..sites).map(alone).collect(),
+            unused_trees: Vec::with_capacity(sites),
+            unused_edges: (0..sites as u16).rev().collect(),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn joins(&self, one: u16, other: u16) -> bool {
+        self.tree_of[one as usize] == self.tree_of[other as usize]
+    }
+
+    /// The edges whose flows rise, and those whose flows fall, as flow goes between two sites.
+    #[inline(always)]
+    pub(super) fn path(&self, from: u16, to: u16) -> (Bits<W>, Bits<W>) {
+        let path = self.sides[from as usize] ^ self.sides[to as usize];
+        let falling = path & (self.sides[from as usize] ^ self.source_sides);
+        (path ^ falling, falling)
+    }
+
+    /// Joins two trees, and returns the new edge's number.
+    pub(super) fn link(&mut self, source: u16, destination: u16, rate: f64) -> u16 {
+        let edge = self.unused_edges.pop().expect("a forest has fewer edges than sites");
+        let size = |site: u16| self.trees[self.tree_of[site as usize] as usize].sites.len();
+        let (moved, kept, rise) = match size(source) < size(destination) {
+            true => (source as usize, destination as usize, -rate),
+            false => (destination as usize, source as usize, rate),
+        };
+        let anchor = self.sides[moved];
+        let mut flip = anchor ^ self.sides[kept];
+        flip.set(edge as usize, !flip.has(edge as usize));
+        let shift = self.prices[kept] + rise - self.prices[moved];
+        let (old, new) = (self.tree_of[moved], self.tree_of[kept]);
+        let mut moving = std::mem::take(&mut self.trees[old as usize].sites);
+        let tree = &mut self.trees[new as usize];
+        let mut own_edges = Bits::EMPTY;
+        for site in moving.drain(..) {
+            let index = site as usize;
+            own_edges = own_edges | (self.sides[index] ^ anchor);
+            self.sides[index] = self.sides[index] ^ flip;
+            self.prices[index] += shift;
+            self.tree_of[index] = new;
+            let last = tree.sites.len();
+            tree.sites.push(site);
+            if index < self.sources {
+                tree.sites.swap(tree.sources, last);
+                tree.sources += 1;
+            }
+        }
+        self.trees[old as usize].sites = moving;
+        self.unused_trees.push(old);
+        self.source_sides = self.source_sides ^ (flip & own_edges);
+        self.source_sides.set(edge as usize, self.sides[source as usize].has(edge as usize));
+        edge
+    }
+
+    /// Removes an edge that ends at `site`.
+    pub(super) fn cut(&mut self, edge: u16, site: u16) {
+        let new = self.unused_trees.pop().expect("each edge has saved a tree");
+        let old = self.tree_of[site as usize] as usize;
+        let mut parted = std::mem::take(&mut self.trees[new as usize].sites);
+        let tree = &mut self.trees[old];
+        let side = |site: u16| self.sides[site as usize].has(edge as usize);
+        // The side of any one site is most likely the larger, and so the one to leave alone.
+        let staying = side(tree.sites[0]);
+        parted.resize(tree.sites.len(), 0);
+        let (mut stayed, mut left) = (0, 0);
+        for index in 0..tree.sites.len() {
+            let site = tree.sites[index];
+            let stays = side(site) == staying;
+            (tree.sites[stayed], parted[left]) = (site, site);
+            stayed += usize::from(stays);
+            left += usize::from(!stays);
+        }
+        tree.sites.truncate(stayed);
+        parted.truncate(left);
+        let mut sources = 0;
+        for &site in &parted {
+            self.tree_of[site as usize] = new;
+            sources += usize::from((site as usize) < self.sources);
+        }
+        tree.sources -= sources;
+        self.trees[new as usize] = Tree { sites: parted, sources };
+        self.unused_edges.push(edge);
+    }
+}
