@@ -68,6 +68,28 @@ impl Graph {
         Formula::cut(&self.nodes, root)
     }
 
+    /// The formula whose value is `root`, in time that depends on the whole graph: faster than
+    /// [`formula`](Self::formula) when it is most of the graph. The graph is left empty.
+    pub fn take_formula(&mut self, root: NodeId) -> Formula {
+        const UNUSED: NodeId = NodeId::MAX;
+        let mut positions = vec![UNUSED; root as usize + 1];
+        positions[root as usize] = 0;
+        for id in (0..=root as usize).rev() {
+            if positions[id] != UNUSED {
+                self.nodes[id].operands().for_each(|operand| positions[operand as usize] = 0);
+            }
+        }
+        let mut nodes = Vec::with_capacity(positions.len());
+        for id in 0..=root as usize {
+            if positions[id] != UNUSED {
+                positions[id] = nodes.len() as NodeId;
+                nodes.push(self.nodes[id].map_operands(|operand| positions[operand as usize]));
+            }
+        }
+        *self = Self::default();
+        Formula { nodes }
+    }
+
     fn simplified(&self, node: Node) -> Node {
         let at = |id: NodeId| self.nodes[id as usize];
         match node {

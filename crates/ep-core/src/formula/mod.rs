@@ -27,6 +27,11 @@ impl Formula {
         Self { nodes: vec![Node::Var(index as u32)] }
     }
 
+    /// The formula that is just a number.
+    pub fn constant(value: f64) -> Self {
+        Self { nodes: vec![Node::Const(value)] }
+    }
+
     /// Every node, with constant parts folded and equal parts shared.
     pub fn nodes(&self) -> &[Node] {
         &self.nodes

@@ -311,7 +311,7 @@ impl<'a> Parser<'a> {
 
     fn finish(&mut self) -> Formula {
         let root = self.pop();
-        self.graph.formula(root)
+        self.graph.take_formula(root)
     }
 
     fn token(&mut self) -> Result<Token<'a>, String> {

@@ -1,5 +1,7 @@
 //! Reads a formula as a sum, however its linear parts are written.
 
+use rustc_hash::FxHashMap;
+
 use super::{Binary, Formula, Node, NodeId, Unary};
 
 /// A formula as `constant + Σ coefficient·variable + Σ weight·node`.
@@ -38,6 +40,32 @@ impl Formula {
         terms.linear.sort_unstable_by_key(|&(index, _)| index);
         terms.nonlinear.reverse();
         terms
+    }
+
+    /// This formula plus `Σ coefficient·variable`, in which no variable comes twice. It shares
+    /// no constants, which spares a sum of millions of terms a look-up for each.
+    pub fn plus_terms(mut self, terms: &[(usize, f64)]) -> Self {
+        let variable = |(node, id): (&Node, NodeId)| match *node {
+            Node::Var(index) => Some((index as usize, id)),
+            _ => None,
+        };
+        let present: FxHashMap<_, _> = self.nodes.iter().zip(0..).filter_map(variable).collect();
+        let mut sum = (self.nodes.len() - 1) as NodeId;
+        self.nodes.reserve(4 * terms.len());
+        let mut push = |node| {
+            self.nodes.push(node);
+            (self.nodes.len() - 1) as NodeId
+        };
+        for &(index, coefficient) in terms.iter().filter(|term| term.1 != 0.0) {
+            let mut term =
+                present.get(&index).copied().unwrap_or_else(|| push(Node::Var(index as u32)));
+            if coefficient != 1.0 {
+                let coefficient = push(Node::Const(coefficient));
+                term = push(Node::Binary(Binary::Mul, coefficient, term));
+            }
+            sum = push(Node::Binary(Binary::Add, sum, term));
+        }
+        self
     }
 
     /// The terms, if the formula is linear with finite coefficients.

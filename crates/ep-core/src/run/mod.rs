@@ -110,7 +110,11 @@ pub(crate) fn drive<S: Solver + ?Sized>(
         run.record(1);
     }
     // A `Halt` carries nothing: why the search ended is in `run.ending`.
-    let _ = run.react_to_improvement().and_then(|()| solver.search(&mut run));
+    let conflict = embedding.and_then(|embedding| embedding.conflict.as_ref());
+    let _ = run.react_to_improvement().and_then(|()| match conflict {
+        Some(conflict) => Err(run.prove_infeasible(conflict)),
+        None => solver.search(&mut run),
+    });
     let stop = run.ending.take().unwrap_or(Ok(Stop::Finished))?;
     Ok(run.outcome(Some(stop)))
 }
