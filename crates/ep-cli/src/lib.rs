@@ -1,10 +1,12 @@
 //! The `ep` program. Its contract is the command line: this library exists for the workspace's own
 //! tools, and changes in any release.
 
+mod ampl;
 mod black_box;
 mod budget;
 mod check;
 mod destination;
+mod init;
 mod input;
 mod show;
 mod signals;
@@ -39,6 +41,7 @@ struct Cli {
 enum Command {
     Solve(Box<solve::Args>),
     Check(Box<check::Args>),
+    Init(init::Args),
     /// List the solvers, what each accepts, and the keys that --set takes
     Solvers,
     /// Print a completion script for a shell
@@ -55,12 +58,14 @@ enum Command {
 #[doc(hidden)]
 pub fn main() -> ExitCode {
     let launched = Instant::now();
-    let result = match Cli::parse().command {
+    let arguments: Vec<_> = std::env::args_os().skip(1).collect();
+    let result = ampl::run(&arguments).unwrap_or_else(|| match Cli::parse().command {
         Command::Solve(args) => solve::run(&args, launched),
         Command::Check(args) => check::run(&args),
+        Command::Init(args) => init::run(&args),
         Command::Solvers => terminal::print(&show::catalogue()).map(|()| ExitCode::SUCCESS),
         Command::Completions { shell } => completions(shell),
-    };
+    });
     result.unwrap_or_else(|error| {
         terminal::error(&error);
         ExitCode::from(2)

@@ -1,1 +1,16 @@
-//! Reads tables, workbooks, LP, MPS and .nl files as ep problems, and writes plans.
+#![doc = include_str!("../README.md")]
+
+mod encoding;
+mod file;
+mod format;
+mod model;
+mod plan;
+mod reader;
+mod table;
+
+pub use ep_core::{Error, Problem};
+pub use format::Format;
+pub use model::nl::{sol, start_from_nl};
+pub use plan::csv;
+pub use reader::{PerLane, Reader, Reading};
+pub use table::Decimal;

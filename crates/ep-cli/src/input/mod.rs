@@ -1,23 +1,100 @@
 //! Reads problems and solutions from files.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
-use ep_core::internal::json::read_problem;
+use anyhow::Result;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use ep_core::{Batch, Evaluator, Problem};
+use ep_formats::{Decimal, Format, PerLane, Reader, Reading};
 
-use crate::black_box;
+use crate::{black_box, terminal};
+
+const FORMATS: [(&str, Format); 5] = [
+    ("json", Format::Json),
+    ("table", Format::Table),
+    ("lp", Format::Lp),
+    ("mps", Format::Mps),
+    ("nl", Format::Nl),
+];
+const MARKS: [(&str, Decimal); 2] = [("point", Decimal::Point), ("comma", Decimal::Comma)];
 
 #[derive(clap::Args, Clone, Debug, Default)]
 #[group(id = "input")]
-#[command(next_help_heading = "Tables")]
-pub(crate) struct Args {}
+#[command(next_help_heading = "Tables and other files")]
+pub(crate) struct Args {
+    /// A lane's cost as a formula of its flow x and the table's numbers [default: c*x]
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
+    cost: Option<String>,
+    /// What a lane costs for being used at all
+    #[arg(long, value_name = "NUMBER|TABLEAU", value_parser = amounts, allow_negative_numbers = true)]
+    fixed: Option<PerLane>,
+    /// The most that a lane carries
+    #[arg(long, value_name = "NUMBER|TABLEAU", value_parser = amounts, allow_negative_numbers = true)]
+    capacity: Option<PerLane>,
+    /// Name more numbers for --cost
+    #[arg(long = "parameter", value_name = "NAME=NUMBER|TABLEAU", value_parser = parameter)]
+    parameters: Vec<(String, PerLane)>,
+    /// The table of name, supply and demand that goes with a lane list
+    #[arg(long, value_name = "FILE")]
+    sites: Option<PathBuf>,
+    /// The workbook's sheet with the tableau or lane list, if several could be
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+    /// The decimal mark, if a table does not show what 1,250 means
+    #[arg(long, value_name = "MARK", value_parser = one_of(&MARKS))]
+    decimal: Option<Decimal>,
+    /// The encoding of text that is not Unicode [default: windows-1252]
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+    /// The problem file's format, if its name misleads
+    #[arg(long, value_name = "FORMAT", value_parser = one_of(&FORMATS))]
+    input_format: Option<Format>,
+}
+
+fn one_of<T: Copy + Send + Sync>(
+    choices: &'static [(&'static str, T)],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(choices.iter().map(|choice| choice.0)).try_map(|name| {
+        choices
+            .iter()
+            .find(|choice| choice.0 == name)
+            .map(|choice| choice.1)
+            .ok_or("no such choice")
+    })
+}
+
+fn per_lane(text: &str) -> Result<PerLane, &'static str> {
+    let is_spelt_otherwise = text.starts_with(|c: char| c.is_ascii_digit() || "$€£".contains(c))
+        && !text.contains(char::is_alphabetic);
+    match text.trim().parse::<f64>() {
+        Ok(value) if value.is_finite() => Ok(PerLane::Number(value)),
+        Err(_) if Path::new(text).exists() || !is_spelt_otherwise => {
+            Ok(PerLane::Tableau(text.into()))
+        }
+        _ => Err("expected a plain number, such as 1250.5, or a file"),
+    }
+}
+
+fn amounts(text: &str) -> Result<PerLane, &'static str> {
+    match per_lane(text)? {
+        PerLane::Number(value) if value < 0.0 => Err("it cannot be negative"),
+        values => Ok(values),
+    }
+}
+
+fn parameter(text: &str) -> Result<(String, PerLane), &'static str> {
+    let (name, values) = text.split_once('=').ok_or("expected NAME=NUMBER or NAME=TABLEAU")?;
+    Ok((name.trim().to_owned(), per_lane(values)?))
+}
 
 impl Args {
     /// The files that these flags name, which no output may replace.
     pub(crate) fn files(&self) -> Vec<PathBuf> {
-        Vec::new()
+        let tableaux = self.per_lane().filter_map(|(_, values)| match values {
+            PerLane::Tableau(path) => Some(path),
+            _ => None,
+        });
+        tableaux.chain(&self.sites).cloned().collect()
     }
 
     /// Reads a problem. With no `black_box`, a command in it is never run and gives no values.
@@ -26,19 +103,42 @@ impl Args {
         path: &Path,
         black_box: Option<&black_box::Args>,
     ) -> Result<Problem> {
-        let read = || -> Result<Problem> {
-            let text = fs::read_to_string(path)?;
-            Ok(read_problem(&text, |command| match black_box {
-                Some(black_box) => black_box.launch(command, path, &text),
-                None => Ok(Box::new(|_: &mut Batch<'_>| Ok(())) as Box<dyn Evaluator>),
-            })?)
-        };
-        read().with_context(|| path.display().to_string())
+        let reading = self.reader().problem_with_commands(path, |command, text| match black_box {
+            Some(black_box) => black_box.launch(command, path, text),
+            None => Ok(Box::new(|_: &mut Batch<'_>| Ok(())) as Box<dyn Evaluator>),
+        });
+        Ok(with_warnings_shown(reading?))
     }
 
     /// Reads a point of `problem` from an earlier result or the user's own plan.
     pub(crate) fn point(&self, path: &Path, problem: &Problem) -> Result<Vec<f64>> {
-        let read = || -> Result<_> { Ok(problem.point_from_json(&fs::read_to_string(path)?)?) };
-        read().with_context(|| path.display().to_string())
+        Ok(with_warnings_shown(self.reader().point(path, problem)?))
     }
+
+    fn per_lane(&self) -> impl Iterator<Item = (&str, &PerLane)> {
+        let own = [("fixed", &self.fixed), ("capacity", &self.capacity)];
+        let own = own.into_iter().filter_map(|(name, values)| Some((name, values.as_ref()?)));
+        self.parameters.iter().map(|(name, values)| (name.as_str(), values)).chain(own)
+    }
+
+    fn reader(&self) -> Reader {
+        let named =
+            |reader: Reader, (name, values): (_, &PerLane)| reader.parameter(name, values.clone());
+        let mut reader = self.per_lane().fold(Reader::new(), named);
+        reader = self.cost.iter().fold(reader, Reader::cost);
+        reader = self.sites.iter().fold(reader, Reader::sites);
+        reader = self.sheet.iter().fold(reader, Reader::sheet);
+        reader = self.encoding.iter().fold(reader, Reader::encoding);
+        reader = self.decimal.into_iter().fold(reader, Reader::decimal);
+        self.input_format.into_iter().fold(reader, Reader::format)
+    }
+}
+
+fn with_warnings_shown<T>(reading: Reading<T>) -> T {
+    const MOST: usize = 10;
+    reading.warnings.iter().take(MOST).for_each(terminal::warn);
+    if reading.warnings.len() > MOST {
+        terminal::warn(format!("and {} more", reading.warnings.len() - MOST));
+    }
+    reading.value
 }

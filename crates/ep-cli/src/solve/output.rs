@@ -29,6 +29,7 @@ pub(super) fn json(outcome: &Outcome, reason: &str) -> Result<String> {
 #[derive(Clone, Copy)]
 enum Format {
     Json,
+    Csv,
 }
 
 #[derive(Clone)]
@@ -42,6 +43,7 @@ impl Output {
         let destination = Destination::new(path, in_use)?;
         let format = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
             Some("json") => Format::Json,
+            Some("csv") => Format::Csv,
             _ => bail!("cannot write {}: the name must end in .json or .csv", path.display()),
         };
         Ok(Self { destination, format })
@@ -50,6 +52,7 @@ impl Output {
     pub(super) fn write(&self, outcome: &Outcome, reason: &str) -> Result<()> {
         let content = match self.format {
             Format::Json => json(outcome, reason)?,
+            Format::Csv => ep_formats::csv(outcome.problem(), outcome.point()),
         };
         self.destination.replace(content.as_bytes())
     }

@@ -1,0 +1,62 @@
+//! The `key=value` options that a modelling tool passes on.
+
+use std::ffi::{OsStr, OsString};
+
+use anyhow::{Result, anyhow, bail};
+use clap::Parser;
+use ep_core::Preset;
+use ep_core::internal::text::suggestion;
+
+use crate::budget::Budget;
+use crate::solve::preset_parser;
+
+/// The options that are flags of `ep solve`. Any other is a setting of the solver.
+const FLAGS: [&str; 8] =
+    ["time", "seed", "solver", "preset", "evaluations", "generations", "target", "threads"];
+
+#[derive(Parser)]
+#[command(no_binary_name = true, args_override_self = true)]
+pub(super) struct Keywords {
+    #[arg(long, default_value = "auto")]
+    pub(super) solver: String,
+    #[arg(long, default_value = "tuned", value_parser = preset_parser())]
+    pub(super) preset: Preset,
+    #[command(flatten)]
+    pub(super) budget: Budget,
+    #[arg(skip)]
+    pub(super) settings: Vec<(String, String)>,
+}
+
+impl Keywords {
+    /// Reads the environment's options and then the arguments, so that the latter win.
+    pub(super) fn read(environment: &OsStr, arguments: &[OsString]) -> Result<Self> {
+        let texts = [environment].into_iter().chain(arguments.iter().map(OsString::as_os_str));
+        let text = texts.map(OsStr::to_string_lossy).collect::<Vec<_>>().join(" ");
+        // AMPL also allows `key value` and `key = value`.
+        let is_gap = |c: char| c.is_whitespace() || "=\"'".contains(c);
+        let mut words = text.split(is_gap).filter(|word| !word.is_empty());
+        let (mut flags, mut settings) = (Vec::new(), Vec::new());
+        while let Some(key) = words.next() {
+            let Some(value) = words.next() else { bail!("the option `{key}` has no value") };
+            match key {
+                // Pyomo keeps `solver` for the program's name.
+                "subsolver" => flags.push(format!("--solver={value}")),
+                _ if FLAGS.contains(&key) => flags.push(format!("--{key}={value}")),
+                _ => settings.push((key.to_owned(), value.to_owned())),
+            }
+        }
+        let keywords = Self::try_parse_from(flags).map_err(|error| {
+            let message = error.to_string();
+            let first = message.lines().next().unwrap_or("").trim_start_matches("error: ");
+            anyhow!("{}", first.replace("'--", "the option '"))
+        })?;
+        Ok(Self { settings, ..keywords })
+    }
+}
+
+/// What to say before a solver's own complaint about a key.
+pub(super) fn unknown(key: &str, solver: &str) -> String {
+    let near = suggestion(key, FLAGS);
+    let near = if key.contains("time") { suggestion("time", FLAGS) } else { near };
+    format!("the options are {} and the settings of {solver}{near}", FLAGS.join(", "))
+}

@@ -1,0 +1,188 @@
+//! The one way in: options, and the choice of a parser.
+
+use std::path::{Path, PathBuf};
+
+use ep_core::internal::json::{Command, read_problem};
+use ep_core::{Error, Evaluator, Problem};
+
+use crate::file::File;
+use crate::model::{lp, mps, nl};
+use crate::table::{self, Decimal, is_workbook};
+use crate::{Format, plan};
+
+/// Reads problems, and points of them, from files of any [`Format`].
+///
+/// Each option is a flag of the `ep` program, and messages call it by that name.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Reader {
+    format: Option<Format>,
+    pub(crate) encoding: Option<String>,
+    pub(crate) decimal: Option<Decimal>,
+    pub(crate) sheet: Option<String>,
+    pub(crate) sites: Option<PathBuf>,
+    pub(crate) cost: Option<String>,
+    /// Fixed charges, capacities and parameters that take the place of a table's own.
+    pub(crate) given: Vec<(String, PerLane)>,
+}
+
+/// A value for every lane.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum PerLane {
+    /// The same for all.
+    Number(f64),
+    /// A file with sources down and destinations across, matched by name.
+    Tableau(PathBuf),
+}
+
+/// What was read, and what the user should know of how.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Reading<T> {
+    /// The problem or the point.
+    pub value: T,
+    /// Each thing that was assumed or passed over, with its file and place.
+    pub warnings: Vec<String>,
+}
+
+impl Reader {
+    /// A reader that goes by each file's extension and content.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The problem file's format, whatever its name.
+    pub fn format(self, format: Format) -> Self {
+        Self { format: Some(format), ..self }
+    }
+
+    /// The encoding of text that is not Unicode, such as `windows-1250`.
+    pub fn encoding(self, label: impl Into<String>) -> Self {
+        Self { encoding: Some(label.into()), ..self }
+    }
+
+    /// The decimal mark of tables, which settles whether `1,250` is a thousand or one.
+    pub fn decimal(self, mark: Decimal) -> Self {
+        Self { decimal: Some(mark), ..self }
+    }
+
+    /// The workbook's sheet that holds the tableau or the lane list.
+    pub fn sheet(self, name: impl Into<String>) -> Self {
+        Self { sheet: Some(name.into()), ..self }
+    }
+
+    /// The table of `name`, `supply` and `demand` that goes with a lane list.
+    pub fn sites(self, path: impl Into<PathBuf>) -> Self {
+        Self { sites: Some(path.into()), ..self }
+    }
+
+    /// A table's lane cost, as a formula of the flow `x` and the parameters, in place of `c*x`.
+    pub fn cost(self, formula: impl Into<String>) -> Self {
+        Self { cost: Some(formula.into()), ..self }
+    }
+
+    /// What a table's lanes cost for being used at all.
+    pub fn fixed(self, charges: PerLane) -> Self {
+        self.parameter("fixed", charges)
+    }
+
+    /// The most that a table's lanes carry.
+    pub fn capacity(self, limits: PerLane) -> Self {
+        self.parameter("capacity", limits)
+    }
+
+    /// Names values for use in the [cost](Self::cost).
+    pub fn parameter(mut self, name: impl Into<String>, values: PerLane) -> Self {
+        let name = name.into();
+        self.given.retain(|(earlier, _)| *earlier != name);
+        self.given.push((name, values));
+        self
+    }
+
+    /// Reads a problem.
+    pub fn problem(&self, path: impl AsRef<Path>) -> Result<Reading<Problem>, Error> {
+        self.problem_with_commands(path.as_ref(), no_commands)
+    }
+
+    /// Reads a problem that is already in memory. `name` stands for the file's path.
+    pub fn problem_from_bytes(
+        &self,
+        name: impl AsRef<Path>,
+        bytes: &[u8],
+    ) -> Result<Reading<Problem>, Error> {
+        self.parse(&File { path: name.as_ref(), bytes: bytes.into() }, no_commands)
+    }
+
+    /// Reads a problem, and asks `launch`, with the file's text, for the evaluator of a command.
+    #[doc(hidden)]
+    pub fn problem_with_commands(
+        &self,
+        path: &Path,
+        launch: impl FnOnce(&Command, &str) -> Result<Box<dyn Evaluator>, Error>,
+    ) -> Result<Reading<Problem>, Error> {
+        self.parse(&File::open(path)?, launch)
+    }
+
+    /// Reads a point of `problem`: a JSON result, or a table of flows or of variables' values.
+    pub fn point(
+        &self,
+        path: impl AsRef<Path>,
+        problem: &Problem,
+    ) -> Result<Reading<Vec<f64>>, Error> {
+        let mut warnings = Vec::new();
+        let value = plan::read(self, &File::open(path.as_ref())?, problem, &mut warnings)?;
+        Ok(Reading { value, warnings })
+    }
+
+    fn parse(
+        &self,
+        file: &File<'_>,
+        launch: impl FnOnce(&Command, &str) -> Result<Box<dyn Evaluator>, Error>,
+    ) -> Result<Reading<Problem>, Error> {
+        let mut warnings = Vec::new();
+        let format = match self.format.or_else(|| Format::by_extension(file.path)) {
+            _ if is_workbook(&file.bytes) => Format::Table,
+            Some(format) => format,
+            None => Format::by_content(&file.text(self.encoding.as_deref(), &mut Vec::new())?),
+        };
+        if format == Format::Table {
+            let value = table::problem(self, file, &mut warnings)?;
+            return Ok(Reading { value, warnings });
+        }
+        if format == Format::Nl {
+            nl::refuse_binary(file)?;
+        }
+        let text = file.text(self.encoding.as_deref(), &mut warnings)?;
+        let mut remarks = Vec::from_iter(self.unused_options());
+        let problem = match format {
+            Format::Lp => lp::read(&text, &mut remarks),
+            Format::Mps => mps::read(&text, &mut remarks),
+            Format::Nl => nl::read(&text, file.path),
+            _ => read_problem(&text, |command| launch(command, &text)),
+        };
+        warnings.extend(remarks.iter().map(|remark| format!("{}: {remark}", file.name())));
+        Ok(Reading { value: problem.map_err(|error| file.blame(error))?, warnings })
+    }
+
+    fn unused_options(&self) -> Option<String> {
+        let named = [("--cost", self.cost.is_some()), ("--sites", self.sites.is_some())];
+        let named = named.into_iter().filter(|(_, given)| *given).map(|(flag, _)| flag.to_owned());
+        let flags: Vec<String> = named.chain(self.given.iter().map(|g| flag_of(&g.0))).collect();
+        let flags = flags.join(", ");
+        (!flags.is_empty()).then(|| format!("it is not a table, and is read without {flags}"))
+    }
+}
+
+/// The flag that gives the values of this name.
+pub(crate) fn flag_of(name: &str) -> String {
+    match name {
+        "fixed" | "capacity" => format!("--{name}"),
+        _ => format!("--parameter {name}"),
+    }
+}
+
+fn no_commands(_: &Command, _: &str) -> Result<Box<dyn Evaluator>, Error> {
+    let cause = "only the `ep` program runs commands; from Rust, use an `Evaluator`";
+    Err(Error::input("objective", cause))
+}
