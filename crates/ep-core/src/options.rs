@@ -62,7 +62,8 @@ impl Options {
     }
 
     /// Starts from this point, at the price of one evaluation. If it is feasible, the answer is
-    /// never worse.
+    /// never worse. Where all constraints are linear, a closure or evaluator is not called at a
+    /// start that breaks one.
     pub fn start(self, point: impl Into<Vec<f64>>) -> Self {
         Self { start: Some(point.into()), ..self }
     }

@@ -99,15 +99,17 @@ pub(crate) fn drive<S: Solver + ?Sized>(
     };
     if let Some(start) = &options.start {
         problem.expect_point("start", start)?;
-        if let Some(model) = problem.model() {
-            run.outputs.compute(model, start, &run.clock)?;
-        }
+        let is_called = match problem.model() {
+            Some(model) => run.outputs.compute_start(problem, model, start, &run.clock)?,
+            None => true,
+        };
         run.best.begin_with(start, run.outputs.of(0));
         let check = run.best.check.clone().unwrap_or_default();
-        (run.evaluations, run.failures) = (1, check.objective().is_none().into());
+        run.evaluations = is_called.into();
+        run.failures = (is_called && check.objective().is_none()).into();
         let start = embedding.map_or_else(|| start.clone(), |embedding| embedding.project(start));
         run.start = Some((start, check));
-        run.record(1);
+        run.record(run.evaluations);
     }
     // A `Halt` carries nothing: why the search ended is in `run.ending`.
     let conflict = embedding.and_then(|embedding| embedding.conflict.as_ref());

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::threads::Threads;
 use crate::problem::{Closure, Model};
-use crate::{Batch, Clock, Error};
+use crate::{Batch, Check, Clock, Error, Problem, TOLERANCE};
 
 /// Work shorter than this many seconds is not worth waking other threads for.
 const WORTH_SHARING: f64 = 200e-6;
@@ -78,6 +78,27 @@ impl Outputs {
             }
         }
         Ok(())
+    }
+
+    /// Computes the outputs at the caller's start, and says whether it did. Users of a problem with
+    /// linear constraints rely on its objective never being called outside them.
+    pub(super) fn compute_start(
+        &mut self,
+        problem: &Problem,
+        model: &Model,
+        start: &[f64],
+        clock: &Clock,
+    ) -> Result<bool, Error> {
+        if model.output_count() > 0 && model.nonlinear.is_empty() {
+            self.width = model.output_count();
+            self.values = vec![f64::NAN; self.width];
+            let mut check = Check::default();
+            check.redo(problem, start, &self.values);
+            if check.violation() > TOLERANCE || !check.stray_variables().is_empty() {
+                return Ok(false);
+            }
+        }
+        self.compute(model, start, clock).map(|()| true)
     }
 
     /// Works through the points in timed slices, and says how many it reached.
