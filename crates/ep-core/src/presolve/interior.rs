@@ -75,6 +75,7 @@ pub(super) fn find(system: &mut System, clock: TimeLeft) -> Result<Vec<f64>, Obs
     }
     match push_inwards(system, clock) {
         Some(point) => Ok(point),
+        None if clock().is_zero() => Err(Obstacle::Undecided),
         None => {
             if let Some(rows) = system.conflict(clock) {
                 return Err(Obstacle::Empty(rows));

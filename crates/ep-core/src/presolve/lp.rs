@@ -45,6 +45,9 @@ impl Lp {
 impl System {
     /// Minimises `cost` times the variables. Variables past the end of `cost` cost nothing.
     pub fn minimise(&self, cost: &[f64], clock: TimeLeft) -> Lp {
+        if clock().is_zero() {
+            return Lp::Undecided;
+        }
         let scales = self.units().into_iter().enumerate();
         let scales: Vec<f64> = scales
             .map(|(j, unit)| if self.is_integer(j) { 1.0 } else { power_of_two(unit) })

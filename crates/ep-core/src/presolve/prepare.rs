@@ -43,12 +43,14 @@ pub fn end_with(run: &mut Run<'_>, obstacle: &Obstacle) -> Halt {
         Obstacle::TooLarge => {
             run.give_up("eliminating the linear equalities would take too much memory")
         }
-        Obstacle::Undecided => run.poll().err().unwrap_or_else(|| {
-            run.give_up(
+        Obstacle::Undecided => match run.poll() {
+            // The poll has already recorded why the run ends.
+            Err(_) => run.give_up("the run ended while the linear constraints were being solved"),
+            Ok(()) => run.give_up(
                 "no point was found that meets the linear constraints, nor a proof that there is \
                  none; their coefficients may differ too much in size",
-            )
-        }),
+            ),
+        },
     }
 }
 
@@ -83,6 +85,7 @@ pub fn solve_linear(run: &mut Run<'_>, system: &System) -> Result<Option<Vec<f64
             Some(rows) => Err(end_with(run, &Obstacle::Empty(rows))),
             None => Ok(None),
         },
+        Lp::Undecided if clock().is_zero() => Err(end_with(run, &Obstacle::Undecided)),
         _ => Ok(None),
     }
 }
