@@ -43,7 +43,7 @@ fn runs(criterion: &mut Criterion) {
         (thirteen_variables(), Options::new().evaluations(EVALUATIONS).threads(1));
     let mut group = criterion.benchmark_group("evaluations");
     group.throughput(Throughput::Elements(EVALUATIONS)).sample_size(20);
-    for solver in [Genocop::paper(), Genocop::tuned()] {
+    for solver in [Genocop::paper(), Genocop::default()] {
         group.bench_function(solver.preset().to_string(), |bench| {
             bench.iter(|| solver.solve(&problem, &options))
         });

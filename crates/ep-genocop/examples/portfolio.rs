@@ -21,7 +21,7 @@ fn main() -> Result<(), Error> {
         .constraint("bonds + property + shares + gold = 1")
         .constraint("property + shares <= 0.7")
         .build()?;
-    let outcome = Genocop::tuned().solve(&problem, &Options::new())?;
+    let outcome = Genocop::default().solve(&problem, &Options::new())?;
     for ((name, ..), share) in FUNDS.iter().zip(outcome.point()) {
         println!("{name:10}{:5.1}%", 100.0 * share);
     }

@@ -1,4 +1,4 @@
-//! Times the tuned search on generated problems with half as many constraints as variables.
+//! Measures the tuned search on generated problems with half as many constraints as variables.
 //!
 //! The arguments are the sizes to run; by default 20, 200 and 1,000.
 
@@ -45,24 +45,32 @@ fn generate(variables: usize) -> Result<Problem, Error> {
     builder.minimize_fn(objective).build()
 }
 
+/// The most memory that this process has held so far, where the system tells.
+fn peak_megabytes() -> Option<u64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let kilobytes = status.split("VmHWM:").nth(1)?.split_whitespace().next()?;
+    Some(kilobytes.parse::<u64>().ok()?.div_ceil(1024))
+}
+
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let given: Vec<usize> =
         std::env::args().skip(1).map(|size| size.parse()).collect::<Result<_, _>>()?;
     println!(
-        "variables  to reach 1e-4: evaluations  seconds  whole run: evaluations  seconds  error"
+        "variables  to reach 1e-4: evaluations  seconds  whole run: evaluations  seconds  error  peak MB"
     );
     for variables in if given.is_empty() { vec![20, 200, 1000] } else { given } {
         let problem = generate(variables)?;
         let options = Options::new().threads(1);
-        let whole = Genocop::tuned().solve(&problem, &options)?;
-        let first = Genocop::tuned().solve(&problem, &options.target(1e-4))?;
+        let whole = Genocop::default().solve(&problem, &options)?;
+        let first = Genocop::default().solve(&problem, &options.target(1e-4))?;
         println!(
-            "{variables:9}  {:26}  {:7.3}  {:22}  {:7.3}  {:.0e}",
+            "{variables:9}  {:26}  {:7.3}  {:22}  {:7.3}  {:5.0e}  {:>7}",
             first.evaluations(),
             first.seconds(),
             whole.evaluations(),
             whole.seconds(),
             whole.objective().unwrap_or(f64::NAN).abs(),
+            peak_megabytes().map_or("?".to_owned(), |peak| peak.to_string()),
         );
     }
     Ok(())

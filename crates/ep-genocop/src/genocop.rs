@@ -12,6 +12,8 @@ use crate::{paper, tuned};
 const PAPER_GENERATIONS: u64 = 5_000;
 
 /// A global search under linear constraints, which never calls the objective outside them.
+///
+/// The default is the tuned preset, which also solves a linear program exactly.
 #[derive(Clone, Debug)]
 pub struct Genocop(Form);
 
@@ -22,11 +24,6 @@ enum Form {
 }
 
 impl Genocop {
-    /// The best that we can make. This is the default.
-    pub fn tuned() -> Self {
-        Self(Form::Tuned(tuned::Settings::default()))
-    }
-
     /// EP3 as published.
     pub fn paper() -> Self {
         Self(Form::Paper(paper::Settings::default()))
@@ -35,7 +32,7 @@ impl Genocop {
 
 impl Default for Genocop {
     fn default() -> Self {
-        Self::tuned()
+        Self(Form::Tuned(tuned::Settings::default()))
     }
 }
 
@@ -87,7 +84,7 @@ impl Solver for Genocop {
 
     fn default_evaluations(&self, problem: &Problem) -> u64 {
         let wanted = match &self.0 {
-            Form::Tuned(_) => (5_000 * problem.dimension() as u64).clamp(20_000, 300_000),
+            Form::Tuned(_) => (5_000 * problem.dimension() as u64).clamp(20_000, 150_000),
             Form::Paper(own) => (PAPER_GENERATIONS + 1) * own.population as u64,
         };
         affordable(problem, wanted)

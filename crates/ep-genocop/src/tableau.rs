@@ -128,9 +128,13 @@ impl Tableau {
         self.non_basic[column]
     }
 
-    /// Whether a column's quantity lies strictly between its bounds. A vertex has no such column.
+    /// Whether a column's quantity lies strictly between its bounds.
     pub(crate) fn is_superbasic(&self, column: usize) -> bool {
         !self.is_on_bound(self.non_basic[column])
+    }
+
+    pub(crate) fn is_at_vertex(&self) -> bool {
+        !(0..self.columns()).any(|column| self.is_superbasic(column))
     }
 
     /// How far a column's own bounds let it move in the direction of `sign`.
@@ -266,5 +270,21 @@ impl Tableau {
         let room =
             if sign > 0.0 { self.upper[quantity] - value } else { value - self.lower[quantity] };
         if room > self.contact[quantity] + 4.0 * f64::EPSILON * value.abs() { room } else { 0.0 }
+    }
+}
+
+/// A quantity's value at the coordinates `z`.
+pub(crate) fn value_of(region: &Region, quantity: usize, z: &[f64]) -> f64 {
+    match quantity.checked_sub(z.len()) {
+        None => z[quantity],
+        Some(row) => region.rows()[row].activity(z),
+    }
+}
+
+/// Adds `factor` times a quantity's gradient over the coordinates to `sum`.
+pub(crate) fn add_gradient(region: &Region, quantity: usize, factor: f64, sum: &mut [f64]) {
+    match quantity.checked_sub(sum.len()) {
+        None => sum[quantity] += factor,
+        Some(row) => region.rows()[row].terms.iter().for_each(|&(k, a)| sum[k] += factor * a),
     }
 }

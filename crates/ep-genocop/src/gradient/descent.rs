@@ -3,6 +3,7 @@
 use ep_core::Halt;
 
 use super::curvature::Curvature;
+use super::differences::Derivatives;
 use super::{differences, line_search, subproblem};
 use crate::space::{Point, Space};
 use crate::tableau::Tableau;
@@ -15,7 +16,7 @@ pub(crate) enum Progress {
     Moved,
     /// The gradient promises no more than the tolerance.
     Converged,
-    /// The gradient promises a fall that is not there, as at a kink or a step.
+    /// The gradient is no guide, as at a kink or on a plateau.
     Stalled,
 }
 
@@ -26,6 +27,8 @@ pub(crate) struct Descent {
     first_step: f64,
     tolerance: f64,
     central: bool,
+    /// Whether the next differences should set the scales of the model.
+    wants_scales: bool,
     /// The model, with the point and gradient at which it was last used.
     model: Option<(Curvature, Vec<f64>, Vec<f64>)>,
 }
@@ -40,13 +43,14 @@ impl Descent {
             first_step,
             tolerance,
             central: false,
+            wants_scales: false,
             model: None,
         }
     }
 
     /// Goes on to a finer tolerance with central differences, and keeps what has been learnt.
     pub(crate) fn sharpen(&mut self, tolerance: f64) {
-        (self.tolerance, self.central) = (tolerance, true);
+        (self.tolerance, self.central, self.wants_scales) = (tolerance, true, true);
     }
 
     pub(crate) fn point(&self) -> &Point {
@@ -68,8 +72,12 @@ impl Descent {
             Some(_) => tableau.move_to(space.region(), z),
             None => tableau.restart_at(space.region(), z),
         }
-        let gradient = differences::gradient(space, tableau, &self.point, self.central)?;
-        let curvature = match self.model.take() {
+        let Derivatives { gradient, bends } =
+            differences::measure(space, tableau, &self.point, self.central)?;
+        if self.model.is_none() && gradient.iter().all(|&slope| slope == 0.0) {
+            return Ok(Progress::Stalled);
+        }
+        let mut curvature = match self.model.take() {
             Some((mut curvature, last_z, last_gradient)) => {
                 if last_z != *z {
                     curvature.learn(
@@ -82,6 +90,9 @@ impl Descent {
             }
             None => Curvature::new(self.first_stiffness(space, &gradient)),
         };
+        if std::mem::take(&mut self.wants_scales) {
+            curvature.rebase(space.region(), tableau, &bends);
+        }
         subproblem::minimise(space, tableau, &curvature, &gradient)?;
         let direction = difference(tableau.point(), z);
         let slope = dot(&gradient, &direction);

@@ -4,7 +4,7 @@ use ep_core::Halt;
 use ep_core::internal::presolve::Region;
 
 use crate::space::{Point, Space};
-use crate::tableau::Tableau;
+use crate::tableau::{Tableau, add_gradient};
 use crate::vector::{along, difference};
 
 /// Central differences take this much longer a step than forward ones.
@@ -20,18 +20,25 @@ struct Probe {
     shifted: bool,
 }
 
-/// The gradient at `point`, where the tableau stands. With `central`, it costs twice as much and
-/// has no first-order error.
+/// What the differences at one point show.
+pub(super) struct Derivatives {
+    pub(super) gradient: Vec<f64>,
+    /// The second derivative along each column, where it was measured and is positive.
+    pub(super) bends: Vec<Option<f64>>,
+}
+
+/// The derivatives at `point`, where the tableau stands. With `central`, they cost twice as much
+/// and have no first-order error.
 ///
 /// Differences follow the tableau's columns, which lead into the region. At a degenerate vertex
 /// some columns are blocked both ways, and those are measured a little way towards the centre. A
 /// column along which the objective is undefined counts as level.
-pub(super) fn gradient(
+pub(super) fn measure(
     space: &mut Space,
     tableau: &Tableau,
     point: &Point,
     central: bool,
-) -> Result<Vec<f64>, Halt> {
+) -> Result<Derivatives, Halt> {
     let region = space.region();
     let inwards = difference(region.centre(), &point.z);
     let mut probes = Vec::with_capacity(tableau.columns());
@@ -59,7 +66,7 @@ pub(super) fn gradient(
         shifted = space.evaluate(shifted.z)?;
     }
 
-    let measure = |space: &mut Space, probes: &[Probe]| -> Result<Vec<f64>, Halt> {
+    let slopes_of = |space: &mut Space, probes: &[Probe]| -> Result<Vec<f64>, Halt> {
         let origin = |probe: &Probe| if probe.shifted { &shifted } else { point };
         let costs = space.evaluate_each(probes.len(), |index, z| {
             z.copy_from_slice(&origin(&probes[index]).z);
@@ -71,11 +78,16 @@ pub(super) fn gradient(
             .map(|(cost, probe)| (cost - origin(probe).cost) / probe.step)
             .collect())
     };
+    let mut bends = vec![None; tableau.columns()];
     let mut slopes = vec![f64::NAN; tableau.columns()];
     for (probe, slope) in
-        probes.iter().zip(measure(space, &probes)?).filter(|(_, slope)| slope.is_finite())
+        probes.iter().zip(slopes_of(space, &probes)?).filter(|(_, slope)| slope.is_finite())
     {
         let known = &mut slopes[probe.column];
+        let noise = 8.0 * f64::EPSILON * point.cost.abs() / probe.step.powi(2);
+        let bend = (slope - *known) / probe.step;
+        bends[probe.column] =
+            Some(bend.max(noise)).filter(|&kept| bend > -noise && kept.is_normal());
         *known = if known.is_nan() { slope } else { known.midpoint(slope) };
     }
     probes.retain(|probe| {
@@ -83,21 +95,15 @@ pub(super) fn gradient(
             && tableau.limit(probe.column, -probe.step.signum()).step >= probe.step.abs()
     });
     probes.iter_mut().for_each(|probe| probe.step = -probe.step);
-    for (probe, slope) in probes.iter().zip(measure(space, &probes)?) {
+    for (probe, slope) in probes.iter().zip(slopes_of(space, &probes)?) {
         slopes[probe.column] = slope;
     }
 
     let mut gradient = vec![0.0; tableau.columns()];
     for (column, slope) in slopes.into_iter().enumerate().filter(|(_, slope)| slope.is_finite()) {
-        let quantity = tableau.quantity(column);
-        match quantity.checked_sub(tableau.columns()) {
-            None => gradient[quantity] += slope,
-            Some(row) => {
-                space.region().rows()[row].terms.iter().for_each(|&(k, a)| gradient[k] += slope * a)
-            }
-        }
+        add_gradient(space.region(), tableau.quantity(column), slope, &mut gradient);
     }
-    Ok(gradient)
+    Ok(Derivatives { gradient, bends })
 }
 
 /// The step along a column that balances truncation against rounding error.

@@ -36,13 +36,6 @@ impl Default for Settings {
     }
 }
 
-impl Gradient {
-    /// The method with its default tolerance.
-    pub fn new() -> Self {
-        Self::default()
-    }
-}
-
 impl Solver for Gradient {
     fn name(&self) -> &str {
         "gradient"

@@ -183,7 +183,7 @@ impl<'r, 'a> Space<'r, 'a> {
 /// A budget of `wanted` evaluations, cut down so that a large problem takes seconds.
 pub(crate) fn affordable(problem: &Problem, wanted: u64) -> u64 {
     /// Roughly the coefficients that can be gone through in a few seconds.
-    const WORK: u64 = 600_000_000;
+    const WORK: u64 = 400_000_000;
     let terms: usize = problem.linear_rows().iter().map(|row| row.terms().len()).sum();
     let affordable = WORK / (problem.dimension() + terms).max(1) as u64;
     wanted.min(affordable.max(2_000))

@@ -67,13 +67,11 @@ impl<'a> Adaptation<'a> {
 
     /// The first run refines the best point. Later ones start anywhere, ever more populous.
     fn restart(&mut self, space: &Space, rng: &mut impl Rng) -> (Cma<'a>, Point) {
-        let mut z = space.best().z.clone();
+        let (z, sigma) = match self.restarts {
+            0 => (space.best().z.clone(), 0.05),
+            _ => (space.random_point(rng), 0.2),
+        };
         let population = Cma::default_population(z.len()) << self.restarts.min(DOUBLINGS);
-        let mut sigma = 0.05;
-        if self.restarts > 0 {
-            space.region().random_point(rng, &mut z);
-            sigma = 0.2;
-        }
         self.restarts += 1;
         (Cma::new(self.polytope, &z, sigma, population), Point { z, cost: f64::INFINITY })
     }

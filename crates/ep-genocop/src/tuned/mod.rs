@@ -1,8 +1,10 @@
 //! The tuned Genocop: a population of local minima, and operators suited to each kind of objective.
 
 mod adaptation;
+mod edges;
 mod population;
 mod schedule;
+mod trend;
 mod variation;
 mod vertices;
 
@@ -16,6 +18,7 @@ use crate::tableau::Tableau;
 use adaptation::Adaptation;
 use population::Population;
 use schedule::{Finding, Operator, Schedule};
+use trend::Trend;
 use vertices::Vertices;
 
 /// The relative accuracy to which a new best point is taken.
@@ -50,27 +53,32 @@ pub(crate) fn search(
     rng: impl Rng,
 ) -> Result<(), Halt> {
     let polytope = adaptation::polytope(space.region());
-    let turn = 2 * space.region().dimension() + 2;
     let mut search = Search {
+        vertices: Vertices::new(&tableau),
         tableau,
         rng,
         population: Population::new(settings.population),
-        vertices: Vertices::default(),
+        trend: polytope.as_ref().and_then(Trend::new),
         adaptation: polytope.as_ref().map(Adaptation::new),
-        schedule: Schedule::new(),
+        schedule: Schedule::new(space.region().dimension()),
         polished: f64::INFINITY,
     };
     let start = space.start().unwrap_or_else(|| space.region().centre().to_vec());
     let start = space.evaluate(start)?;
-    search.refine(space, start, 0.3)?;
+    let finding = search.refine(space, start, 0.3)?;
+    search.schedule.note(finding);
     loop {
         space.next_generation()?;
-        let operator = search.schedule.next(turn);
+        let operator = search.schedule.next();
         let (spent, best) = (space.evaluations(), space.best().cost);
         search.apply(space, operator)?;
-        // A turn spent among known vertices costs no evaluation, but must not last for ever.
-        let evaluations = (space.evaluations() - spent).max(turn as u64 / 4 + 1);
-        search.schedule.charge(operator, evaluations, is_clearly_below(space.best().cost, best));
+        let evaluations = space.evaluations() - spent;
+        let improved = is_clearly_below(space.best().cost, best);
+        search.schedule.charge(operator, evaluations, improved);
+        if improved {
+            search.tableau.move_to(space.region(), &space.best().z);
+            search.schedule.note_best(search.tableau.is_at_vertex());
+        }
     }
 }
 
@@ -84,6 +92,7 @@ struct Search<'a, R> {
     population: Population,
     vertices: Vertices,
     adaptation: Option<Adaptation<'a>>,
+    trend: Option<Trend<'a>>,
     schedule: Schedule,
     /// The cost of the last point that was taken to full accuracy.
     polished: f64,
@@ -99,15 +108,25 @@ impl<R: Rng> Search<'_, R> {
                     return self.restart(space);
                 };
                 let child = space.evaluate(child)?;
-                return self.refine(space, child, 0.03);
+                return self.refine(space, child, 0.03).map(drop);
             }
             Operator::EdgeWalk => self.walk(space)?,
-            Operator::Scan => {
-                let best = space.best().clone();
-                variation::scan(space, &mut self.tableau, best, &mut self.rng)?;
+            Operator::Scan => variation::scan(space, &mut self.tableau, &mut self.rng)?,
+            Operator::Trend => {
+                let Some(trend) = self.trend.as_mut().filter(|trend| !trend.is_settled()) else {
+                    self.schedule.retire(operator);
+                    return Ok(());
+                };
+                if let Some(lowest) = trend.advance(space, &mut self.tableau, &mut self.rng)? {
+                    let start = space.evaluate(lowest)?;
+                    self.refine(space, start, 0.01)?;
+                }
             }
             Operator::Adaptation => {
-                let Some(adaptation) = &mut self.adaptation else { return Ok(()) };
+                let Some(adaptation) = &mut self.adaptation else {
+                    self.schedule.retire(operator);
+                    return Ok(());
+                };
                 let Some(point) = adaptation.advance(space, &mut self.rng)? else { return Ok(()) };
                 self.population.admit(space.region(), point);
             }
@@ -120,38 +139,42 @@ impl<R: Rng> Search<'_, R> {
 
     /// Refines a random point, which is sometimes on or near a vertex.
     fn restart(&mut self, space: &mut Space) -> Result<(), Halt> {
-        let mut z = space.random_point(&mut self.rng);
-        if self.rng.random_bool(0.5) {
-            self.tableau.restart_at(space.region(), &z);
-            vertices::drift_to_vertex(space, &mut self.tableau, &mut self.rng)?;
-            let share = self.rng.random_range(0.7..1.0);
-            z.iter_mut()
-                .zip(self.tableau.point())
-                .for_each(|(z, corner)| *z += share * (corner - *z));
-        }
+        let z = if self.rng.random_bool(0.5) {
+            edges::near_vertex(space, &mut self.tableau, 0.7, &mut self.rng)?
+        } else {
+            space.random_point(&mut self.rng)
+        };
         let start = space.evaluate(z)?;
         let first_step = 0.5 * 0.1_f64.powf(self.rng.random());
-        self.refine(space, start, first_step)
+        // Only a restart is a fair sample of the objective: the other operators favour known minima.
+        let finding = self.refine(space, start, first_step)?;
+        self.schedule.note(finding);
+        Ok(())
     }
 
     /// Leaves a member along a few random edges, and climbs down from there.
     fn walk(&mut self, space: &mut Space) -> Result<(), Halt> {
         let parent = self.population.select(&mut self.rng).unwrap_or(space.best());
+        let bar = parent.cost;
         self.tableau.restart_at(space.region(), &parent.z);
-        let count = 1 + (self.tableau.columns().min(40) as f64).powf(self.rng.random()) as usize;
-        vertices::wander(space, &mut self.tableau, count, &mut self.rng)?;
-        let point = self.vertices.climb(space, &mut self.tableau, None, &mut self.rng)?;
+        let count = 1 + (self.tableau.columns() as f64).min(40.0).powf(self.rng.random()) as usize;
+        self.vertices.wander(space, &mut self.tableau, count, &mut self.rng)?;
+        let point = self.vertices.climb(space, &mut self.tableau, None, bar, &mut self.rng)?;
         self.population.admit(space.region(), point);
         Ok(())
     }
 
     /// Descends from `start`, tries the neighbours of a vertex, and admits the result.
-    fn refine(&mut self, space: &mut Space, start: Point, first_step: f64) -> Result<(), Halt> {
+    fn refine(
+        &mut self,
+        space: &mut Space,
+        start: Point,
+        first_step: f64,
+    ) -> Result<Finding, Halt> {
         let mut descent = Descent::new(start, first_step, COARSE);
         let progress = self.descend(space, &mut descent)?;
         self.tableau.restart_at(space.region(), &descent.point().z);
-        let at_vertex =
-            !(0..self.tableau.columns()).any(|column| self.tableau.is_superbasic(column));
+        let at_vertex = self.tableau.is_at_vertex();
         if is_clearly_below(descent.point().cost, self.polished) {
             if !at_vertex {
                 descent.sharpen(FINE);
@@ -161,15 +184,23 @@ impl<R: Rng> Search<'_, R> {
         }
         let mut point = descent.point().clone();
         if at_vertex {
-            point =
-                self.vertices.climb(space, &mut self.tableau, Some(point.cost), &mut self.rng)?;
+            point = self.vertices.climb(
+                space,
+                &mut self.tableau,
+                Some(point.cost),
+                self.population.bar(),
+                &mut self.rng,
+            )?;
         }
         let is_known = self.population.twin(space.region(), &point.z, 0.05).is_some();
         let is_first = self.population.members().is_empty();
         self.population.admit(space.region(), point);
-        let rough = !at_vertex && (progress == Progress::Stalled || !is_known && !is_first);
-        self.schedule.note(Finding { at_vertex, rough });
-        Ok(())
+        Ok(match progress {
+            _ if at_vertex => Finding::Vertex,
+            Progress::Stalled => Finding::Kink,
+            _ if is_known || is_first => Finding::Familiar,
+            _ => Finding::Valley,
+        })
     }
 
     /// Iterates until the descent ends, falls hopelessly behind, or nears a known minimum.

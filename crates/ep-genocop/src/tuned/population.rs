@@ -23,31 +23,36 @@ impl Population {
         &self.members
     }
 
-    /// Adds a point in place of its worse twin or of the worst member. Tells whether it had no twin.
-    pub(super) fn admit(&mut self, region: &Region, point: Point) -> bool {
+    /// The cost below which a point is sure of a place.
+    pub(super) fn bar(&self) -> f64 {
+        self.members.get(self.capacity - 1).map_or(f64::INFINITY, |worst| worst.cost)
+    }
+
+    /// Adds a point in place of its worse twin or of the worst member.
+    pub(super) fn admit(&mut self, region: &Region, point: Point) {
         if !point.cost.is_finite() {
-            return false;
+            return;
         }
-        let twin = self.twin(region, &point.z, SAME);
-        if let Some(twin) = twin {
+        if let Some(twin) = self.twin(region, &point.z, SAME) {
             if self.members[twin].cost <= point.cost {
-                return false;
+                return;
             }
             self.members.remove(twin);
         }
         let place = self.members.partition_point(|member| member.cost < point.cost);
         self.members.insert(place, point);
         self.members.truncate(self.capacity);
-        twin.is_none()
     }
 
     /// The best member within the share `radius` of every working range from `z`.
     pub(super) fn twin(&self, region: &Region, z: &[f64], radius: f64) -> Option<usize> {
         self.members.iter().position(|member| {
-            member.z.iter().zip(z).enumerate().all(|(k, (a, b))| {
-                let (low, high) = region.working_range(k);
-                (a - b).abs() <= radius * (high - low)
-            })
+            member
+                .z
+                .iter()
+                .zip(z)
+                .enumerate()
+                .all(|(k, (a, b))| (a - b).abs() <= radius * region.width(k))
         })
     }
 

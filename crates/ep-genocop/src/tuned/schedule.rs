@@ -1,5 +1,10 @@
 //! Shares the evaluations among the operators, by what the local minima reveal of the objective.
 
+/// The shares follow about this many of the latest findings.
+const MEMORY: f64 = 20.0;
+/// New valleys get their full weight after the evaluations of this many turns.
+const PATIENCE: f64 = 800.0;
+
 /// A way to look for a better point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Operator {
@@ -7,49 +12,73 @@ pub(super) enum Operator {
     EdgeWalk,
     Recombination,
     Scan,
+    Trend,
     Adaptation,
 }
 
-const OPERATORS: [Operator; 5] = [
+const OPERATORS: [Operator; 6] = [
     Operator::Restart,
     Operator::EdgeWalk,
     Operator::Recombination,
     Operator::Scan,
+    Operator::Trend,
     Operator::Adaptation,
 ];
 
-/// How a refinement ended.
+/// Where a refinement ended.
 #[derive(Clone, Copy)]
-pub(super) struct Finding {
-    pub(super) at_vertex: bool,
-    /// Gradients failed there, or it is yet another minimum away from the vertices.
-    pub(super) rough: bool,
+pub(super) enum Finding {
+    /// On a vertex.
+    Vertex,
+    /// Where gradients fail.
+    Kink,
+    /// In yet another smooth minimum.
+    Valley,
+    /// In a smooth minimum that is the first or already known.
+    Familiar,
 }
 
 /// Gives the turn to the operator that is furthest behind its share.
 pub(super) struct Schedule {
     /// Each operator's evaluations, divided by its weight when it spent them.
     charges: [f64; OPERATORS.len()],
+    /// The evaluations of a typical turn, and of all turns so far.
+    turn: f64,
+    spent: f64,
     findings: f64,
-    at_vertex: f64,
-    rough: f64,
+    /// How often each kind of finding has come up lately.
+    frequencies: [f64; 4],
+    best_is_vertex: bool,
 }
 
 impl Schedule {
-    pub(super) fn new() -> Self {
-        Self { charges: [0.0; OPERATORS.len()], findings: 0.0, at_vertex: 0.0, rough: 0.0 }
+    pub(super) fn new(dimension: usize) -> Self {
+        let turn = 2.0 * (dimension + 1) as f64;
+        Self {
+            charges: [0.0; OPERATORS.len()],
+            turn,
+            spent: 0.0,
+            findings: 0.0,
+            frequencies: [0.0; 4],
+            best_is_vertex: false,
+        }
     }
 
     pub(super) fn note(&mut self, finding: Finding) {
-        self.findings = (self.findings + 1.0).min(20.0);
-        self.at_vertex += (f64::from(finding.at_vertex) - self.at_vertex) / self.findings;
-        self.rough += (f64::from(finding.rough) - self.rough) / self.findings;
+        self.findings = (self.findings + 1.0).min(MEMORY);
+        for (kind, frequency) in self.frequencies.iter_mut().enumerate() {
+            *frequency += (f64::from(kind == finding as usize) - *frequency) / self.findings;
+        }
     }
 
-    /// The operator that would be least charged after a turn of about `turn` evaluations.
-    pub(super) fn next(&self, turn: usize) -> Operator {
+    pub(super) fn note_best(&mut self, is_vertex: bool) {
+        self.best_is_vertex = is_vertex;
+    }
+
+    /// The operator that would be least charged after a typical turn.
+    pub(super) fn next(&self) -> Operator {
         let due = |operator: Operator| {
-            self.charges[operator as usize] + turn as f64 / self.weight(operator)
+            self.charges[operator as usize] + self.turn / self.weight(operator)
         };
         OPERATORS
             .into_iter()
@@ -57,19 +86,33 @@ impl Schedule {
             .unwrap_or(Operator::Restart)
     }
 
-    /// Records a turn. One that found a new best point counts for less.
+    /// Records a turn. One that found a new best point is almost free.
     pub(super) fn charge(&mut self, operator: Operator, evaluations: u64, improved: bool) {
-        let discount = if improved { 0.25 } else { 1.0 };
-        self.charges[operator as usize] += discount * evaluations as f64 / self.weight(operator);
+        // A turn spent among known vertices costs no evaluation, but must not last for ever.
+        let evaluations = (evaluations as f64).max(self.turn / 4.0);
+        self.spent += evaluations;
+        let discount = if improved { 0.05 } else { 1.0 };
+        self.charges[operator as usize] += discount * evaluations / self.weight(operator);
+    }
+
+    /// Gives an operator no further turn.
+    pub(super) fn retire(&mut self, operator: Operator) {
+        self.charges[operator as usize] = f64::INFINITY;
     }
 
     fn weight(&self, operator: Operator) -> f64 {
+        let [vertex, kink, valley, _] = self.frequencies;
+        // Descents that are dropped on their way to a vertex hide how much the vertices matter.
+        let vertex = if self.best_is_vertex { vertex.max(0.8) } else { vertex };
+        // A few valleys are best searched by restarts; only ever more of them suggest ripples.
+        let ripples = valley * valley * (self.spent / (PATIENCE * self.turn)).min(1.0).powi(2);
         match operator {
             Operator::Restart => 1.0,
-            Operator::EdgeWalk => 0.1 + 3.0 * self.at_vertex,
-            Operator::Recombination => 0.7,
-            Operator::Scan => 0.1 + 0.4 * self.rough,
-            Operator::Adaptation => 0.15 + 10.0 * self.rough * (1.0 - self.at_vertex),
+            Operator::EdgeWalk => 0.1 + vertex + 10.0 * vertex * vertex,
+            Operator::Recombination => 0.4,
+            Operator::Scan => 0.1 + kink + 0.4 * valley,
+            Operator::Trend => 0.05 + kink + 8.0 * ripples,
+            Operator::Adaptation => 0.15 + (10.0 * kink + 10.0 * ripples) * (1.0 - vertex),
         }
     }
 }

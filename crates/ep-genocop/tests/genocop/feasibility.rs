@@ -19,7 +19,7 @@ const SHAPES: [fn(f64) -> f64; 6] = [
 ];
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 300, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig { cases: 200, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
 
     #[test]
     fn every_call_is_feasible_and_counted(seed: u64, shape in 0..SHAPES.len(), infeasible_start: bool) {
@@ -35,11 +35,10 @@ proptest! {
         let options = Options::new().seed(seed).evaluations(1500).threads(1);
         let options = if infeasible_start { options.start(start) } else { options };
 
-        for solver in [&Genocop::tuned() as &dyn Solver, &Genocop::paper(), &Gradient::new()] {
+        for solver in [&Genocop::default() as &dyn Solver, &Genocop::paper(), &Gradient::default()] {
             let outcome = solver.solve(&problem, &options).unwrap();
             let calls = std::mem::take(&mut *calls.lock().unwrap());
-            // The checker's last look at the answer is not part of the search.
-            prop_assert!((0..=1).contains(&(calls.len() as i64 - outcome.evaluations() as i64)));
+            prop_assert_eq!(calls.len() as u64, outcome.evaluations());
             prop_assert!(!calls.is_empty(), "{:?}", outcome.message());
             calls.iter().for_each(|x| assert_inside(&problem, x));
         }

@@ -8,7 +8,7 @@ use crate::problems::{Planted, planted, xyz};
 #[test]
 fn it_ends_by_itself_at_a_constrained_minimum() {
     let problem = xyz(0.0, 9.0, "(x - 3)^2 + (y - 4)^2 + (z + 1)^2", &["x + y + z <= 5"]);
-    let outcome = Gradient::new().solve(&problem, &Options::new()).unwrap();
+    let outcome = Gradient::default().solve(&problem, &Options::new()).unwrap();
     assert_eq!(outcome.stop(), Some(Stop::Finished));
     assert!(outcome.evaluations() < 60);
     assert_abs_diff_eq!(outcome.point(), &[2.0, 3.0, 0.0][..], epsilon = 1e-7);
@@ -17,7 +17,8 @@ fn it_ends_by_itself_at_a_constrained_minimum() {
 #[test]
 fn it_follows_a_curved_valley() {
     let problem = xyz(-5.0, 5.0, "100*(y - x^2)^2 + (1 - x)^2", &["x + y + z = 3"]);
-    let outcome = Gradient::new().solve(&problem, &Options::new().start([-1.2, 1.0, 3.2])).unwrap();
+    let outcome =
+        Gradient::default().solve(&problem, &Options::new().start([-1.2, 1.0, 3.2])).unwrap();
     assert_abs_diff_eq!(outcome.point(), &[1.0; 3][..], epsilon = 1e-5);
 }
 
@@ -25,8 +26,9 @@ fn it_follows_a_curved_valley() {
 fn it_stays_in_the_valley_of_its_start() {
     let problem = xyz(-3.0, 3.0, "(x^2 - 1)^2 + 0.1*x + y^2 + z^2", &[]);
     for side in [-1.0, 1.0] {
-        let outcome =
-            Gradient::new().solve(&problem, &Options::new().start([1.2 * side, 0.0, 0.0])).unwrap();
+        let outcome = Gradient::default()
+            .solve(&problem, &Options::new().start([1.2 * side, 0.0, 0.0]))
+            .unwrap();
         assert_abs_diff_eq!(outcome.point()[0], side, epsilon = 0.05);
     }
 }
@@ -35,7 +37,7 @@ fn it_stays_in_the_valley_of_its_start() {
 fn it_leaves_a_degenerate_vertex() {
     let sides = ["x + y <= z", "x - y <= z", "y - x <= z", "-x - y <= z"];
     let problem = xyz(-5.0, 5.0, "(x - 1)^2 + y^2 + z^2", &sides);
-    let outcome = Gradient::new().solve(&problem, &Options::new().start([0.0; 3])).unwrap();
+    let outcome = Gradient::default().solve(&problem, &Options::new().start([0.0; 3])).unwrap();
     assert_abs_diff_eq!(outcome.point(), &[0.5, 0.0, 0.5][..], epsilon = 1e-5);
 }
 
@@ -46,7 +48,7 @@ fn it_finds_a_planted_minimum_in_any_region() {
         let distance = move |x: &[f64]| {
             (0..x.len()).map(|j| ((x[j] - point[j]) / units[j]).powi(2)).sum::<f64>()
         };
-        let outcome = Gradient::new()
+        let outcome = Gradient::default()
             .solve(&builder.minimize_fn(distance).build().unwrap(), &Options::new())
             .unwrap();
         assert!(outcome.objective().unwrap() < 1e-7, "seed {seed}: {outcome:?}");

@@ -1,5 +1,6 @@
 //! The solvers of this crate, as their users see them.
 
+mod allocation;
 mod feasibility;
 mod gradient;
 mod linear;

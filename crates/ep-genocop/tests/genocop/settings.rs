@@ -8,7 +8,7 @@ use crate::problems::{thirteen, xyz};
 fn curved_constraints_and_whole_numbers_are_refused() {
     let curved = xyz(0.0, 1.0, "x", &["x*y <= 0.5"]);
     let whole = Problem::builder().integer("n", 0.0..=9.0).minimize("n").build().unwrap();
-    for solver in [&Genocop::tuned() as &dyn Solver, &Genocop::paper(), &Gradient::new()] {
+    for solver in [&Genocop::default() as &dyn Solver, &Genocop::paper(), &Gradient::default()] {
         assert!(solver.accepts(&curved).unwrap_err().to_string().contains("x*y <= 0.5"));
         assert!(solver.accepts(&whole).is_err());
     }
@@ -26,8 +26,8 @@ fn absurd_values_are_refused() {
     ] {
         assert!(Genocop::paper().with(key, value).is_err(), "{key}={value}");
     }
-    assert!(Genocop::tuned().with("population", 0).is_err());
-    assert!(Gradient::new().with("tolerance", -1).is_err());
+    assert!(Genocop::default().with("population", 0).is_err());
+    assert!(Gradient::default().with("tolerance", -1).is_err());
 }
 
 #[test]

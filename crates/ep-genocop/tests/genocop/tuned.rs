@@ -1,16 +1,18 @@
 //! The tuned search, on one problem of each kind that it claims.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use approx::assert_abs_diff_eq;
-use ep_genocop::{Genocop, Options, Problem, Solver, Stop};
+use ep_genocop::{Batch, Genocop, Options, Problem, Solver, Stop};
 
 use crate::problems::{P_OPTIMUM, p, thirteen, xyz};
 
 fn assert_reaches(problem: &Problem, minimum: f64, within: f64, evaluations: u64) {
     for seed in 1..=5 {
         let options = Options::new().seed(seed).evaluations(evaluations).target(minimum + within);
-        let outcome = Genocop::tuned().solve(problem, &options).unwrap();
+        let outcome = Genocop::default().solve(problem, &options).unwrap();
         assert!(outcome.is_feasible());
         assert_abs_diff_eq!(outcome.objective().unwrap(), minimum, epsilon = within);
     }
@@ -100,7 +102,7 @@ fn a_start_leads_to_a_minimum_that_nothing_else_points_to() {
     let problem =
         xyz(0.0, 1000.0, "min(1, (x - 700)^2 + (y - 200)^2 + (z - 100)^2)", &["x + y + z = 1000"]);
     for start in [[700.3, 199.9, 99.8], [700.3, 200.1, 100.1]] {
-        let outcome = Genocop::tuned()
+        let outcome = Genocop::default()
             .solve(&problem, &Options::new().start(start).evaluations(100))
             .unwrap();
         assert!(outcome.objective().unwrap() < 1e-9, "{outcome:?}");
@@ -111,7 +113,7 @@ fn a_start_leads_to_a_minimum_that_nothing_else_points_to() {
 fn the_thread_count_does_not_change_the_result() {
     let problem = shaped(|t| t.iter().map(|t| t.abs()).sum(), |_| 1.0);
     let solve = |threads| {
-        Genocop::tuned()
+        Genocop::default()
             .solve(&problem, &Options::new().evaluations(2000).threads(threads))
             .unwrap()
     };
@@ -119,8 +121,47 @@ fn the_thread_count_does_not_change_the_result() {
 }
 
 #[test]
+fn most_points_are_asked_for_in_batches_that_threads_can_share() {
+    let concave: fn(f64) -> f64 = |t| -t * t;
+    for shape in [concave, f64::abs, f64::cosh] {
+        let alone = Arc::new(AtomicUsize::new(0));
+        let count = Arc::clone(&alone);
+        let evaluator = move |batch: &mut Batch| {
+            count.fetch_add(usize::from(batch.points().len() == 1), Ordering::Relaxed);
+            for (index, x) in batch.points().enumerate() {
+                batch.set(
+                    index,
+                    &[x.iter().zip(0..).map(|(x, j)| shape(x - f64::from(j) / 30.0)).sum()],
+                );
+            }
+            Ok(())
+        };
+        let builder = (0..30)
+            .fold(Problem::builder(), |builder, j| builder.variable(format!("x{j}"), 0.0..=1.0));
+        let builder = builder.linear_constraint("total", (0..30).map(|j| (j, 1.0)), ..=12.5);
+        let problem = builder.minimize_with(evaluator, &[]).build().unwrap();
+        Genocop::default().solve(&problem, &Options::new().evaluations(5000)).unwrap();
+        assert!(alone.load(Ordering::Relaxed) < 2500, "{alone:?}");
+    }
+}
+
+#[test]
+fn a_region_too_large_for_a_tableau_is_still_searched() {
+    let n = 4000;
+    let builder =
+        (0..n).fold(Problem::builder(), |builder, j| builder.variable(format!("x{j}"), 0.0..=1.0));
+    let builder = (1..n).fold(builder, |builder, j| {
+        builder.linear_constraint("pair", [(j - 1, 1.0), (j, 1.0)], ..=1.5)
+    });
+    let problem = builder.minimize_fn(|x| x.iter().map(|x| x * x).sum::<f64>()).build().unwrap();
+    let outcome = Genocop::default().solve(&problem, &Options::new().evaluations(500)).unwrap();
+    assert!(outcome.is_feasible());
+    assert_eq!(outcome.evaluations(), 500);
+}
+
+#[test]
 fn running_out_of_time_in_presolve_proves_nothing() {
     let outcome =
-        Genocop::tuned().solve(&p(), &Options::new().time(Duration::from_nanos(1))).unwrap();
+        Genocop::default().solve(&p(), &Options::new().time(Duration::from_nanos(1))).unwrap();
     assert_eq!(outcome.stop(), Some(Stop::Time));
 }

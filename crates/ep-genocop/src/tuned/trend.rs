@@ -1,0 +1,124 @@
+//! A quadratic fitted to random points of the whole region. It looks through ripples and noise to
+//! the slope beneath them, which no local minimum reveals.
+
+use std::convert::Infallible;
+
+use ep_core::Halt;
+use ep_core::internal::numeric::{Polytope, Sqp};
+use ep_core::internal::presolve::Region;
+use rand::Rng;
+
+use super::edges::near_vertex;
+use crate::space::Space;
+use crate::tableau::Tableau;
+use crate::vector::{add_scaled, dot};
+
+/// Above this many coordinates a quadratic has too many terms to fit.
+const LARGEST: usize = 30;
+const SAMPLES_A_TURN: usize = 50;
+/// The first and the last fit have about this many samples for each term.
+const SAMPLES_A_TERM: (usize, usize) = (3, 400);
+
+/// A least-squares fit that gains samples a few at a time.
+pub(super) struct Trend<'a> {
+    polytope: &'a Polytope,
+    /// The normal equations: the lower triangle of their matrix by rows, and their right side.
+    products: Vec<Vec<f64>>,
+    moments: Vec<f64>,
+    samples: usize,
+    next_fit: usize,
+}
+
+impl<'a> Trend<'a> {
+    pub(super) fn new(polytope: &'a Polytope) -> Option<Self> {
+        let dimension = polytope.dimension();
+        let terms = (dimension + 1) * (dimension + 2) / 2;
+        (dimension <= LARGEST).then(|| Self {
+            polytope,
+            products: (1..=terms).map(|length| vec![0.0; length]).collect(),
+            moments: vec![0.0; terms],
+            samples: 0,
+            next_fit: SAMPLES_A_TERM.0 * terms,
+        })
+    }
+
+    /// Whether more samples would no longer change the fit much.
+    pub(super) fn is_settled(&self) -> bool {
+        self.next_fit > SAMPLES_A_TERM.1 * self.moments.len()
+    }
+
+    /// Takes some samples. Whenever they have grown by half, returns the fit's lowest point.
+    pub(super) fn advance(
+        &mut self,
+        space: &mut Space,
+        tableau: &mut Tableau,
+        rng: &mut impl Rng,
+    ) -> Result<Option<Vec<f64>>, Halt> {
+        // Points near the vertices are the furthest apart, so they show the trend best.
+        let points = (0..SAMPLES_A_TURN).map(|_| near_vertex(space, tableau, 0.5, rng));
+        let points = points.collect::<Result<Vec<_>, _>>()?;
+        let costs = space.evaluate_each(points.len(), |i, z| z.copy_from_slice(&points[i]))?;
+        for (z, &cost) in points.iter().zip(&costs).filter(|(_, cost)| cost.is_finite()) {
+            let terms = self.terms(space.region(), z);
+            add_scaled(&mut self.moments, cost, &terms);
+            for (row, &term) in self.products.iter_mut().zip(&terms) {
+                add_scaled(row, term, &terms);
+            }
+        }
+        self.samples += SAMPLES_A_TURN;
+        if self.samples < self.next_fit {
+            return Ok(None);
+        }
+        self.next_fit = self.samples + self.samples / 2;
+        Ok(self.lowest_point(space.region()))
+    }
+
+    /// Every product of at most two coordinates, each centred and scaled.
+    fn terms(&self, region: &Region, z: &[f64]) -> Vec<f64> {
+        let offsets = z.iter().zip(region.centre()).zip(self.polytope.scale());
+        let factors: Vec<f64> =
+            offsets.map(|((z, at), unit)| (z - at) / unit).chain([1.0]).collect();
+        let mut terms = Vec::with_capacity(self.moments.len());
+        for (k, factor) in factors.iter().enumerate() {
+            terms.extend(factors[k..].iter().map(|other| factor * other));
+        }
+        terms
+    }
+
+    fn lowest_point(&self, region: &Region) -> Option<Vec<f64>> {
+        let weights = solve_normal_equations(self.products.clone(), self.moments.clone())?;
+        let model = |points: &[f64], costs: &mut [f64], _: &mut [f64]| {
+            for (z, cost) in points.chunks_exact(region.dimension()).zip(costs) {
+                *cost = dot(&weights, &self.terms(region, z));
+            }
+            Ok::<_, Infallible>(())
+        };
+        let descent = Sqp::new(self.polytope, &[]).iterations(30).tolerance(1e-6);
+        let Ok(lowest) = descent.refine(region.centre(), model);
+        // The fit says nothing about what lies beyond its samples.
+        let sampled = |(k, value): (usize, f64)| {
+            let (low, high) = region.working_range(k);
+            value.max(low).min(high)
+        };
+        Some(lowest.x.into_iter().enumerate().map(sampled).collect())
+    }
+}
+
+/// Cholesky's method on a lower triangle, with a slight ridge for the sake of thin regions.
+fn solve_normal_equations(mut rows: Vec<Vec<f64>>, mut x: Vec<f64>) -> Option<Vec<f64>> {
+    for i in 0..rows.len() {
+        let (earlier, rest) = rows.split_at_mut(i);
+        let row = &mut rest[0];
+        for (j, other) in earlier.iter().enumerate() {
+            row[j] = (row[j] - dot(&row[..j], other)) / other[j];
+        }
+        row[i] = ((1.0 + 1e-10) * row[i] - dot(&row[..i], &row[..i])).sqrt();
+        x[i] = (x[i] - dot(&row[..i], &x)) / row[i];
+    }
+    for (i, row) in rows.iter().enumerate().rev() {
+        x[i] /= row[i];
+        let known = x[i];
+        add_scaled(&mut x[..i], -known, row);
+    }
+    x.iter().all(|weight| weight.is_finite()).then_some(x)
+}
