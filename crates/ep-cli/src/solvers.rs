@@ -33,7 +33,9 @@ fn of_preset<S: Solver + Default + 'static>(preset: Preset, paper: fn() -> S) ->
 
 /// Every solver in [`NAMES`]: the hierarchy, and then the local method.
 pub fn all(preset: Preset) -> Vec<Box<dyn Solver>> {
-    hierarchy(preset)
+    let mut all = hierarchy(preset);
+    all.push(Box::new(ep_genocop::Gradient::default()));
+    all
 }
 
 /// The solver of this name.
