@@ -47,6 +47,18 @@ pub fn printable(text: &str) -> String {
     safe
 }
 
+/// `name` as a CSV cell. One that a spreadsheet would run as a formula gets a `'` in front.
+pub fn csv_cell(name: &str) -> String {
+    const STARTS_FORMULA: [char; 9] = ['=', '+', '-', '@', '＝', '＋', '－', '＠', '\''];
+    const DELIMITERS: [char; 7] = [',', ';', '\t', '|', '"', '\n', '\r'];
+    let is_live = name.trim_start().starts_with(STARTS_FORMULA) || name.starts_with(['\t', '\r']);
+    let guard = if is_live { "'" } else { "" };
+    match name.contains(DELIMITERS) {
+        true => format!("\"{guard}{}\"", name.replace('"', "\"\"")),
+        false => format!("{guard}{name}"),
+    }
+}
+
 /// `value` to at most `digits` significant digits, never dropping a digit before the point.
 pub fn number(value: f64, digits: usize) -> String {
     if value == 0.0 {

@@ -4,6 +4,7 @@ mod builder;
 mod class;
 mod constraint;
 mod evaluator;
+mod fingerprint;
 mod model;
 
 pub use builder::{ProblemBuilder, Value};
