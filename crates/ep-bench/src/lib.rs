@@ -1,1 +1,22 @@
-//! Repeated runs, statistics, reports and problem generators for the ep solvers.
+#![doc = include_str!("../README.md")]
+
+mod campaign;
+pub mod generate;
+mod inclusions;
+mod plot;
+mod report;
+mod stats;
+
+pub use campaign::{Campaign, Finished, Record, Results, Shard};
+pub use report::Report;
+pub use stats::Summary;
+
+/// For the workspace's own programs. It is no part of the public API, and changes in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::campaign::repair;
+    pub use crate::inclusions::*;
+    pub use crate::plot::{Curve, Domain, Figure, Reference, domains, trend};
+    pub use crate::report::{Cell, Table, Tone, contest, figures};
+    pub use crate::stats::*;
+}
