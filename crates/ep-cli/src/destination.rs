@@ -35,6 +35,16 @@ impl Destination {
         vet().with_context(|| format!("cannot write {}", path.display()))
     }
 
+    /// The same for `--report`. Asking for `.html` keeps `--report *.json` from replacing a problem.
+    pub(crate) fn for_page<P: AsRef<Path>>(path: &Path, in_use: &[P]) -> Result<Self> {
+        let page = Self::new(path, in_use)?;
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        if page.is_replaceable() && extension != "html" && extension != "htm" {
+            bail!("cannot write {}: the name must end in .html", path.display());
+        }
+        Ok(page)
+    }
+
     /// Whether it can be written more than once, which a pipe or a device cannot.
     pub(crate) fn is_replaceable(&self) -> bool {
         fs::metadata(&self.real).map_or(true, |found| found.is_file())

@@ -5,6 +5,7 @@ mod ampl;
 mod black_box;
 mod budget;
 mod check;
+mod compare;
 mod destination;
 mod init;
 mod input;
@@ -14,6 +15,9 @@ mod solve;
 #[doc(hidden)]
 pub mod solvers;
 mod terminal;
+
+#[doc(hidden)]
+pub use {compare::run_with_bar, terminal::print};
 
 use std::process::ExitCode;
 use std::time::Instant;
@@ -42,6 +46,8 @@ enum Command {
     Solve(Box<solve::Args>),
     Check(Box<check::Args>),
     Init(init::Args),
+    Compare(Box<compare::Args>),
+    Merge(Box<compare::merge::Args>),
     /// List the solvers, what each accepts, and the keys that --set takes
     Solvers,
     /// Print a completion script for a shell
@@ -63,6 +69,8 @@ pub fn main() -> ExitCode {
         Command::Solve(args) => solve::run(&args, launched),
         Command::Check(args) => check::run(&args),
         Command::Init(args) => init::run(&args),
+        Command::Compare(args) => compare::run(&args),
+        Command::Merge(args) => compare::merge::run(&args),
         Command::Solvers => terminal::print(&show::catalogue()).map(|()| ExitCode::SUCCESS),
         Command::Completions { shell } => completions(shell),
     });

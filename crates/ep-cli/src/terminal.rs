@@ -24,7 +24,7 @@ pub(crate) fn paint(stream: &impl IsTerminal, tone: Tone, text: &str) -> String 
 }
 
 /// Writes to standard output. A reader that has gone away, such as `head`, is no error.
-pub(crate) fn print(text: &str) -> Result<()> {
+pub fn print(text: &str) -> Result<()> {
     let mut stdout = io::stdout().lock();
     match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),

@@ -9,10 +9,12 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use ep_bench::Report;
 use ep_core::internal::text::number;
 use ep_core::{Outcome, Preset};
 
 use crate::budget::Budget;
+use crate::destination::Destination;
 use crate::{black_box, exit_code, input, show, signals, solvers, terminal};
 use bar::Bar;
 use output::Output;
@@ -53,6 +55,9 @@ pub(crate) struct Args {
     /// Keep the best answer so far in this .json or .csv file
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Write the answer, with pictures, as one page that works offline
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
     #[command(flatten)]
     budget: Budget,
     #[command(flatten)]
@@ -74,6 +79,9 @@ pub(crate) fn run(args: &Args, launched: Instant) -> Result<ExitCode> {
     let mut in_use = [args.input.files(), args.black_box.files()].concat();
     in_use.extend([&args.file].into_iter().chain(&args.start).cloned());
     let output = args.output.as_deref().map(|path| Output::new(path, &in_use)).transpose()?;
+    in_use.extend(args.output.clone());
+    let page =
+        args.report.as_deref().map(|path| Destination::for_page(path, &in_use)).transpose()?;
 
     let problem = args.input.problem(&args.file, Some(&args.black_box))?;
     let (mut solver, reason) = solvers::choose(&args.solver, args.preset, &problem)?;
@@ -99,6 +107,7 @@ pub(crate) fn run(args: &Args, launched: Instant) -> Result<ExitCode> {
     // Every destination is tried, whichever fails. Files come first, as a pager may hold up the rest.
     let results = [
         output.map_or(Ok(()), |output| output.write(&outcome, &reason)),
+        page.map_or(Ok(()), |page| page.replace(report(args, &outcome, &reason).as_bytes())),
         match args.json {
             true => output::json(&outcome, &reason).and_then(|text| terminal::print(&text)),
             false => terminal::print(&show::outcome(&outcome, &reason)),
@@ -106,6 +115,12 @@ pub(crate) fn run(args: &Args, launched: Instant) -> Result<ExitCode> {
     ];
     let failures = results.into_iter().filter_map(Result::err).inspect(terminal::error).count();
     Ok(if failures > 0 { ExitCode::from(2) } else { exit_code(outcome.is_feasible()) })
+}
+
+fn report(args: &Args, outcome: &Outcome, reason: &str) -> String {
+    let file = args.file.file_name().unwrap_or_default().to_string_lossy();
+    let title = outcome.problem().name().unwrap_or(&file);
+    Report::explained_solution(outcome, title, Some(reason)).html()
 }
 
 /// `--time` counts from launch, unless reading has already made that impossible to keep.

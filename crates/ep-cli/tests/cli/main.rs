@@ -1,6 +1,9 @@
 //! The `ep` program, driven as its users drive it.
 
+mod campaigns;
 mod check;
+mod compare;
 mod nothing_lost;
+mod report;
 mod solve;
 mod support;
