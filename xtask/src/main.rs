@@ -1,3 +1,48 @@
-//! The paper's experiment and the project's own checks.
+//! The paper's experiment and the project's own checks, one module a command.
 
-fn main() {}
+mod compare;
+mod generate;
+mod inclusions;
+mod programs;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+use clap::Parser;
+
+/// The paper's experiment and the project's own checks
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Command {
+    Compare(compare::Args),
+    Inclusions(inclusions::Args),
+    Generate(generate::Args),
+}
+
+fn main() -> ExitCode {
+    let result = match Command::parse() {
+        Command::Compare(args) => compare::run(&args),
+        Command::Inclusions(args) => inclusions::run(&args),
+        Command::Generate(args) => generate::run(&args),
+    };
+    result.unwrap_or_else(|error| {
+        eprintln!("error: {error:#}");
+        ExitCode::from(2)
+    })
+}
+
+/// The workspace's folder.
+fn root() -> PathBuf {
+    let xtask = Path::new(env!("CARGO_MANIFEST_DIR"));
+    xtask.parent().unwrap_or(xtask).to_owned()
+}
+
+/// Writes a file, and makes its folder if there is none.
+fn write(path: &Path, content: &str) -> Result<()> {
+    let folder = path.parent().map_or(Ok(()), fs::create_dir_all);
+    folder
+        .and_then(|()| fs::write(path, content))
+        .with_context(|| format!("cannot write {}", path.display()))
+}

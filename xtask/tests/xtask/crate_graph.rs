@@ -1,0 +1,56 @@
+//! Every library depends on `ep-core` alone, so that one solver brings in nothing else.
+
+use std::process::Command;
+
+use serde_json::{Value, json};
+
+const PROGRAMS: [&str; 2] = ["ep-cli", "xtask"];
+const SOLVERS: [&str; 5] = ["ep-core", "ep-binary-ga", "ep-es", "ep-genocop", "ep-matrix"];
+const NOT_FOR_SOLVERS: [&str; 8] =
+    ["anyhow", "calamine", "clap", "csv", "encoding_rs", "indicatif", "plotters", "signal-hook"];
+
+fn packages() -> Vec<Value> {
+    let output = Command::new(env!("CARGO"))
+        .args(["metadata", "--format-version", "1", "--no-deps", "--offline"])
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let metadata: Value = serde_json::from_slice(&output.stdout).unwrap();
+    metadata["packages"].as_array().unwrap().clone()
+}
+
+fn forbidden_edges(packages: &[Value]) -> Vec<String> {
+    let name = |package: &Value| package["name"].as_str().unwrap().to_owned();
+    let members: Vec<String> = packages.iter().map(name).collect();
+    let mut edges = Vec::new();
+    for package in packages.iter().filter(|package| !PROGRAMS.contains(&&*name(package))) {
+        for dependency in package["dependencies"].as_array().unwrap() {
+            let (from, to) = (name(package), name(dependency));
+            let is_sibling = members.contains(&to) && to != "ep-core";
+            let burdens_users = SOLVERS.contains(&&*from)
+                && NOT_FOR_SOLVERS.contains(&&*to)
+                && dependency["kind"] != "dev";
+            if is_sibling || burdens_users {
+                edges.push(format!("{from} -> {to}"));
+            }
+        }
+    }
+    edges
+}
+
+#[test]
+fn libraries_depend_on_the_core_alone() {
+    let packages = packages();
+    for name in SOLVERS.iter().chain(&PROGRAMS).chain(&["ep-bench", "ep-formats"]) {
+        assert!(packages.iter().any(|package| package["name"] == *name), "{name} is missing");
+    }
+    assert_eq!(forbidden_edges(&packages), [""; 0]);
+}
+
+#[test]
+fn a_dev_dependency_on_a_sibling_would_be_caught() {
+    let mut packages = packages();
+    let es = packages.iter_mut().find(|package| package["name"] == "ep-es").unwrap();
+    es["dependencies"] = json!([{"name": "ep-matrix", "kind": "dev"}, {"name": "clap"}]);
+    assert_eq!(forbidden_edges(&packages), ["ep-es -> ep-matrix", "ep-es -> clap"]);
+}

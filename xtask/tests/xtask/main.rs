@@ -1,0 +1,4 @@
+//! The workspace's shape, and the `cargo xtask` commands.
+
+mod commands;
+mod crate_graph;
