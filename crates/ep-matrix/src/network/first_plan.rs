@@ -17,6 +17,19 @@ impl Network {
         transport: &Transport,
         run: &mut Run<'_>,
     ) -> Result<(Self, Vec<Shipment>), Halt> {
+        let (network, plan) = Self::with_feasible_plan(transport, run)?;
+        if run.evaluations_left() > 0 {
+            run.spend(1);
+            run.submit_plan(network.flows(transport, &plan))?;
+        }
+        Ok((network, plan))
+    }
+
+    /// The same, but the run is not shown the plan, so that it cannot pass for a search's find.
+    pub(crate) fn with_feasible_plan(
+        transport: &Transport,
+        run: &mut Run<'_>,
+    ) -> Result<(Self, Vec<Shipment>), Halt> {
         let mut network = Self::unbalanced(transport);
         let (shipments, left) = network.serve(|_| 0, run.clock()).map_err(|late| late.halt(run))?;
         let is_short = |site: usize| {
@@ -31,10 +44,6 @@ impl Network {
         }
         let mut plan = used(&shipments);
         balance(&mut network, &mut plan, &left);
-        if run.evaluations_left() > 0 {
-            run.spend(1);
-            run.submit_plan(network.flows(transport, &plan))?;
-        }
         Ok((network, plan))
     }
 

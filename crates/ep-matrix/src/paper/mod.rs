@@ -93,11 +93,11 @@ pub(crate) fn search(
     transport: &Transport,
     run: &mut Run<'_>,
 ) -> Result<(), Halt> {
-    let (network, plan) = Network::with_first_plan(transport, run)?;
     let (size, lanes) = (settings.population, transport.lanes().len());
     if lanes == 0 {
-        return Ok(());
+        return Network::with_first_plan(transport, run).map(drop);
     }
+    let (network, plan) = Network::with_feasible_plan(transport, run)?;
     if size.saturating_mul(lanes) > LARGEST_POPULATION {
         return Err(run.give_up("the population is too large for a problem with so many lanes"));
     }
