@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use ep_core::Problem;
+use ep_core::internal::text::csv_cell;
 
 /// A plan as rows of `from,to,amount,cost`, or any other point as rows of `name,value`, with every
 /// digit that [`Reader::point`](crate::Reader::point) needs to read it back.
@@ -15,15 +16,16 @@ pub fn csv(problem: &Problem, point: &[f64]) -> String {
         text.push_str("from,to,amount,cost\n");
         let flows = transport.lanes().iter().zip(point).enumerate();
         for (index, (lane, &amount)) in flows.filter(|(_, (_, amount))| **amount != 0.0) {
-            let from = cell(&transport.sources()[lane.from()]);
-            let to = cell(&transport.destinations()[lane.to()]);
+            let from = csv_cell(&transport.sources()[lane.from()]);
+            let to = csv_cell(&transport.destinations()[lane.to()]);
             let cost = digits(transport.cost(index, amount));
             let _ = writeln!(text, "{from},{to},{},{cost}", digits(amount));
         }
     } else {
         text.push_str("name,value\n");
         for (variable, &value) in point.iter().enumerate() {
-            let _ = writeln!(text, "{},{}", cell(&problem.variable_name(variable)), digits(value));
+            let _ =
+                writeln!(text, "{},{}", csv_cell(&problem.variable_name(variable)), digits(value));
         }
     }
     if text.is_ascii() { text } else { format!("\u{feff}{text}") }
@@ -34,16 +36,5 @@ fn digits(value: f64) -> String {
         0.0 => "0".to_owned(),
         1e-9..1e16 => value.to_string(),
         _ => format!("{value:e}"),
-    }
-}
-
-fn cell(name: &str) -> String {
-    const STARTS_FORMULA: [char; 9] = ['=', '+', '-', '@', '＝', '＋', '－', '＠', '\''];
-    const DELIMITERS: [char; 7] = [',', ';', '\t', '|', '"', '\n', '\r'];
-    let is_live = name.trim_start().starts_with(STARTS_FORMULA) || name.starts_with(['\t', '\r']);
-    let guard = if is_live { "'" } else { "" };
-    match name.contains(DELIMITERS) {
-        true => format!("\"{guard}{}\"", name.replace('"', "\"\"")),
-        false => format!("{guard}{name}"),
     }
 }
