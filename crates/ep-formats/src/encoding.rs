@@ -6,6 +6,9 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::file::quoted;
 
+/// How the warning about a guessed encoding ends.
+pub(crate) const REMEDY: &str = "give --encoding";
+
 const PACKED: [&[u8]; 4] = [b"\x1f\x8b", b"BZh91AY", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd"];
 
 /// The text, and a warning if its encoding had to be guessed. What the file shows itself to be
@@ -34,7 +37,7 @@ pub(crate) fn decode<'a>(
             let text = strictly(WINDOWS_1252)?;
             let mut words = text.split(|c: char| c.is_ascii() && !c.is_ascii_alphanumeric());
             let guess = format!(
-                "it is not UTF-8, and was read as Windows-1252; if {} looks wrong, give --encoding",
+                "it is not UTF-8, and was read as Windows-1252; if {} looks wrong, {REMEDY}",
                 quoted(words.find(|word| !word.is_ascii()).unwrap_or(""))
             );
             (text, Some(guess))

@@ -7,7 +7,7 @@ use std::io::{self, ErrorKind, Read};
 use std::path::Path;
 
 use ep_core::Error;
-use ep_core::internal::text::{abridged, suggestion};
+use ep_core::internal::text::{abridged, printable, suggestion};
 
 use crate::encoding;
 
@@ -92,5 +92,5 @@ pub(crate) fn on_line(line: usize, cause: impl Into<String>) -> Error {
 
 /// A piece of a file as messages show it.
 pub(crate) fn quoted(text: impl Display) -> String {
-    format!("`{}`", abridged(&text.to_string(), 60))
+    format!("`{}`", printable(&abridged(&text.to_string(), 60)))
 }

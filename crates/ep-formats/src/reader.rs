@@ -8,7 +8,7 @@ use ep_core::{Error, Evaluator, Problem};
 use crate::file::File;
 use crate::model::{lp, mps, nl};
 use crate::table::{self, Decimal, is_workbook};
-use crate::{Format, plan};
+use crate::{Format, encoding, plan};
 
 /// Reads problems, and points of them, from files of any [`Format`].
 ///
@@ -44,6 +44,20 @@ pub struct Reading<T> {
     pub value: T,
     /// Each thing that was assumed or passed over, with its file and place.
     pub warnings: Vec<String>,
+}
+
+impl<T> Reading<T> {
+    fn of(read: impl FnOnce(&mut Vec<String>) -> Result<T, Error>) -> Result<Self, Error> {
+        let mut warnings = Vec::new();
+        let result = read(&mut warnings);
+        match (result, warnings.iter().find(|warning| warning.ends_with(encoding::REMEDY))) {
+            // A wrong guess at the encoding may be the real cause.
+            (Err(Error::Input { place, cause, .. }), Some(guess)) => {
+                Err(Error::input(place, format!("{cause}\n{guess}")))
+            }
+            (result, _) => Ok(Self { value: result?, warnings }),
+        }
+    }
 }
 
 impl Reader {
@@ -111,7 +125,8 @@ impl Reader {
         name: impl AsRef<Path>,
         bytes: &[u8],
     ) -> Result<Reading<Problem>, Error> {
-        self.parse(&File { path: name.as_ref(), bytes: bytes.into() }, no_commands)
+        let file = File { path: name.as_ref(), bytes: bytes.into() };
+        Reading::of(|warnings| self.parse(&file, no_commands, warnings))
     }
 
     /// Reads a problem, and asks `launch`, with the file's text, for the evaluator of a command.
@@ -121,7 +136,7 @@ impl Reader {
         path: &Path,
         launch: impl FnOnce(&Command, &str) -> Result<Box<dyn Evaluator>, Error>,
     ) -> Result<Reading<Problem>, Error> {
-        self.parse(&File::open(path)?, launch)
+        Reading::of(|warnings| self.parse(&File::open(path)?, launch, warnings))
     }
 
     /// Reads a point of `problem`: a JSON result, or a table of flows or of variables' values.
@@ -130,30 +145,27 @@ impl Reader {
         path: impl AsRef<Path>,
         problem: &Problem,
     ) -> Result<Reading<Vec<f64>>, Error> {
-        let mut warnings = Vec::new();
-        let value = plan::read(self, &File::open(path.as_ref())?, problem, &mut warnings)?;
-        Ok(Reading { value, warnings })
+        Reading::of(|warnings| plan::read(self, &File::open(path.as_ref())?, problem, warnings))
     }
 
     fn parse(
         &self,
         file: &File<'_>,
         launch: impl FnOnce(&Command, &str) -> Result<Box<dyn Evaluator>, Error>,
-    ) -> Result<Reading<Problem>, Error> {
-        let mut warnings = Vec::new();
+        warnings: &mut Vec<String>,
+    ) -> Result<Problem, Error> {
         let format = match self.format.or_else(|| Format::by_extension(file.path)) {
             _ if is_workbook(&file.bytes) => Format::Table,
             Some(format) => format,
             None => Format::by_content(&file.text(self.encoding.as_deref(), &mut Vec::new())?),
         };
         if format == Format::Table {
-            let value = table::problem(self, file, &mut warnings)?;
-            return Ok(Reading { value, warnings });
+            return table::problem(self, file, warnings);
         }
         if format == Format::Nl {
             nl::refuse_binary(file)?;
         }
-        let text = file.text(self.encoding.as_deref(), &mut warnings)?;
+        let text = file.text(self.encoding.as_deref(), warnings)?;
         let mut remarks = Vec::from_iter(self.unused_options());
         let problem = match format {
             Format::Lp => lp::read(&text, &mut remarks),
@@ -162,7 +174,7 @@ impl Reader {
             _ => read_problem(&text, |command| launch(command, &text)),
         };
         warnings.extend(remarks.iter().map(|remark| format!("{}: {remark}", file.name())));
-        Ok(Reading { value: problem.map_err(|error| file.blame(error))?, warnings })
+        problem.map_err(|error| file.blame(error))
     }
 
     fn unused_options(&self) -> Option<String> {

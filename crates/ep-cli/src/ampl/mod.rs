@@ -29,7 +29,7 @@ fn solve(stub: &OsString, options: &[OsString]) -> Result<()> {
     if model.extension().is_none_or(|extension| extension != "nl") {
         model.add_extension("nl");
     }
-    let keywords = Keywords::read(&std::env::var_os("ep_options").unwrap_or_default(), options)?;
+    let keywords = Keywords::read(&options::from_environment(), options)?;
     let answer = Destination::new(&model.with_extension("sol"), &[&model])?;
     let problem = input::Args::default().problem(&model, None)?;
     let (mut solver, reason) = solvers::choose(&keywords.solver, keywords.preset, &problem)?;

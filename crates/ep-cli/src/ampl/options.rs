@@ -9,6 +9,7 @@ use ep_core::internal::text::suggestion;
 
 use crate::budget::Budget;
 use crate::solve::preset_parser;
+use crate::solvers;
 
 /// The options that are flags of `ep solve`. Any other is a setting of the solver.
 const FLAGS: [&str; 8] =
@@ -52,6 +53,14 @@ impl Keywords {
         })?;
         Ok(Self { settings, ..keywords })
     }
+}
+
+/// Pyomo passes on no option called `solver`, but names the variable after its value.
+pub(super) fn from_environment() -> OsString {
+    let options_of = |name: &str| std::env::var_os(format!("{name}_options"));
+    let chosen = solvers::NAMES.into_iter().find(|name| options_of(name).is_some());
+    let by_name = || chosen.map(|name| format!("solver={name}").into());
+    options_of("ep").or_else(by_name).unwrap_or_default()
 }
 
 /// What to say before a solver's own complaint about a key.

@@ -3,6 +3,7 @@
 mod campaigns;
 mod check;
 mod compare;
+mod files;
 mod nothing_lost;
 mod report;
 mod solve;

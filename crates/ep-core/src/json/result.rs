@@ -50,7 +50,7 @@ impl Serialize for NamedValues<'_> {
 #[derive(Deserialize)]
 #[serde(expecting = "an object")]
 struct Stored {
-    format: Option<u32>,
+    format: Option<f64>,
     x: Option<Entries<f64>>,
     flows: Option<Vec<StoredFlow>>,
 }

@@ -14,7 +14,7 @@ use crate::{Sense, Table};
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, expecting = "an object")]
 pub(super) struct File {
-    pub(super) format: Option<u32>,
+    pub(super) format: Option<f64>,
     pub(super) name: Option<String>,
     pub(super) sense: Option<Sense>,
     pub(super) variables: Option<Vec<Variable>>,

@@ -171,7 +171,8 @@ impl Network {
             {
                 return Err(reduced.cannot_hold(row.constraint));
             }
-            site.range = (sharpened(lower - shift).max(0.0), sharpened(upper - shift).max(0.0));
+            let left = |limit| if same(limit, shift) { 0.0 } else { sharpened(limit - shift) };
+            site.range = (left(lower).max(0.0), left(upper).max(0.0));
         }
         Ok(())
     }

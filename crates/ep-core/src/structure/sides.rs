@@ -4,7 +4,7 @@
 use super::curve::LaneCost;
 use super::network::{Network, Part, Site};
 use super::reduce::Reduced;
-use super::row_name;
+use super::{SAME, row_name};
 use crate::text::number;
 use crate::{Problem, TOLERANCE};
 
@@ -86,12 +86,15 @@ impl Network {
     }
 }
 
-/// The sites' limits if `side` supplies, and how many then need a lane for their slack.
+/// How many sites need a lane for their slack, and whether supply falls short, if only by rounding.
+type Drawbacks = (usize, bool);
+
+/// The drawbacks and the sites' limits if `side` supplies.
 fn with_sources(
     side: usize,
     sites: &[Site],
     dearer_with_more: &[bool],
-) -> (usize, Vec<(f64, f64)>) {
+) -> (Drawbacks, Vec<(f64, f64)>) {
     let mut ranges: Vec<(f64, f64)> = sites.iter().map(|site| site.range).collect();
     let (sources, destinations): (Vec<usize>, Vec<usize>) =
         (0..sites.len()).partition(|&site| sites[site].side == side);
@@ -114,7 +117,7 @@ fn with_sources(
     let needed = total(&ranges, &destinations).0;
     for &source in &sources {
         let (lower, upper) = ranges[source];
-        if lower <= needed - (shipped.1 - upper) + dust {
+        if lower <= needed - (shipped.1 - upper) + SAME * needed {
             ranges[source].0 = 0.0;
         }
     }
@@ -124,5 +127,6 @@ fn with_sources(
         ranges[destination].1 = ranges[destination].0;
     }
     let with_slack = destinations.iter().filter(|&&site| ranges[site].0 < ranges[site].1).count();
-    (with_slack + if must_ship { sources.len() } else { 0 }, ranges)
+    let extra_lanes = with_slack + if must_ship { sources.len() } else { 0 };
+    ((extra_lanes, shipped.1 + dust < needed), ranges)
 }

@@ -181,6 +181,16 @@ fn a_cost_that_falls_may_overfill_a_destination() {
 }
 
 #[test]
+fn totals_that_differ_by_a_files_rounding_are_balanced() {
+    for last in ["b + d = 4.0000000001", "b + d = 3.9999999999"] {
+        let problem = model(COST, &["a + b = 3", "c + d = 3", "a + c = 2", last]);
+        let lanes = found(&problem).transport.transport().unwrap();
+        assert_eq!((lanes.lanes().len(), &found(&problem).conflict), (4, &None));
+        assert!(lanes.supply().iter().sum::<f64>() >= lanes.demand().iter().sum());
+    }
+}
+
+#[test]
 fn a_near_miss_is_named() {
     let charged = format!("{COST} + 7*y");
     let changed = |row| [row, ROWS[1], ROWS[2], ROWS[3]];

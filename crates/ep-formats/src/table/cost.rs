@@ -4,6 +4,7 @@ use ep_core::internal::text::suggestion;
 use ep_core::{Error, Table, TransportBuilder};
 
 use super::Values;
+use super::grid::Grid;
 use super::words::{canonical, word};
 use crate::file::quoted;
 use crate::reader::{PerLane, Reader, flag_of};
@@ -49,9 +50,10 @@ impl<'a> Cost<'a> {
     /// Which of the columns or sheets on offer are needed, each with the name of its values.
     pub(super) fn choose(
         &self,
+        grid: &Grid,
         offered: &[String],
         warnings: &mut Vec<String>,
-    ) -> Result<Vec<(String, usize)>, String> {
+    ) -> Result<Vec<(String, usize)>, Error> {
         let mut chosen: Vec<(String, usize)> = Vec::new();
         for name in ["fixed", "capacity"].into_iter().chain(self.names.iter().copied()) {
             let matching = |spell: fn(&str) -> String| -> Vec<usize> {
@@ -62,13 +64,14 @@ impl<'a> Cost<'a> {
                 [] => {}
                 [index, ..] if self.is_given(&canonical(name)) => {
                     let (flag, own) = (flag_of(name), quoted(&offered[index]));
-                    warnings.push(format!("{flag} takes the place of the file's own {own}"));
+                    warnings.push(format!("{}: {flag} takes the place of its {own}", grid.name()));
                 }
                 [index] if chosen.iter().any(|other| other.1 == index) => {}
                 [index] => chosen.push((word(name), index)),
                 [first, second, ..] => {
                     let [first, second] = [first, second].map(|index| quoted(&offered[index]));
-                    return Err(format!("both {first} and {second} could be `{name}`; rename one"));
+                    let cause = format!("both {first} and {second} could be `{name}`; rename one");
+                    return Err(grid.error(cause));
                 }
             }
         }

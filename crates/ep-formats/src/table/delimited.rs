@@ -21,12 +21,17 @@ pub(super) fn read(file: &str, text: &str) -> Result<Grid, Error> {
     split(file, text, DELIMITERS.into_iter().max_by_key(fit).unwrap_or(b','), usize::MAX)
 }
 
-/// The most known headings in one row, and how many rows have the commonest width.
-fn fit(head: &Grid) -> (usize, usize) {
+/// The most known headings in one row, how many rows have the commonest width, and whether the
+/// file is nothing but this delimiter.
+fn fit(head: &Grid) -> (usize, usize, bool) {
     let rows = || (0..head.height()).filter(|&row| head.width(row) > 1);
     let headings = |row| head.filled(row).filter(|&at| is_heading(&head.text(row, at))).count();
     let alike = |row| rows().filter(|&other| head.width(other) == head.width(row)).count();
-    (rows().map(headings).max().unwrap_or(0), rows().map(alike).max().unwrap_or(0))
+    (
+        rows().map(headings).max().unwrap_or(0),
+        rows().map(alike).max().unwrap_or(0),
+        head.height() == 0,
+    )
 }
 
 fn split(file: &str, text: &str, delimiter: u8, most_rows: usize) -> Result<Grid, Error> {

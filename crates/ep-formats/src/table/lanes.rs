@@ -118,8 +118,7 @@ impl<'a> LaneList<'a> {
         let columns: Vec<usize> = grid.filled(header).filter(|at| !ends.contains(at)).collect();
         let headings: Vec<String> =
             columns.iter().map(|&at| word(&grid.text(header, at))).collect();
-        let chosen =
-            cost.choose(&headings, warnings).map_err(|cause| grid.error_in_row(header, cause))?;
+        let chosen = cost.choose(grid, &headings, warnings)?;
         for (index, (&column, heading)) in columns.iter().zip(&headings).enumerate() {
             let mut below = (header + 1..grid.height()).map(|row| grid.cell(row, column));
             let is_numeric = below.find(|&cell| cell != Cell::Empty).is_some_and(is_number);

@@ -160,7 +160,7 @@ impl<'a> Numbers<'a> {
                 _ => None,
             };
         }
-        // Only a fraction that ends in 0 looks more like thousands than any program's output.
+        // Our own plans, which have no related tables, may hold `1.125` but never `1.250`.
         if !self.related.is_empty() || text.ends_with('0') {
             let cause = format!(
                 "{} is read with a decimal point, as commas part the cells; \

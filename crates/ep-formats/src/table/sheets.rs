@@ -86,7 +86,7 @@ fn unrecognised(grid: &Grid) -> Error {
         (true, false) => "the tableau has no `demand` row; was the file cut off?",
         (false, true) => "the tableau has no `supply` column",
         _ => {
-            "expected a tableau with a `supply` column and a `demand` row, \
+            "expected a tableau with names down the left, a `supply` column and a `demand` row, \
              or a lane list with `from` and `to` columns; `ep init tableau` writes an example"
         }
     };
@@ -116,7 +116,7 @@ pub(super) fn further<'a>(
     let is_further = |grid: &&Grid| !std::ptr::eq(*grid, main) && canonical(title(grid)) != "c";
     let others: Vec<&Grid> = grids.iter().filter(is_further).collect();
     let titles: Vec<String> = others.iter().map(|grid| word(title(grid))).collect();
-    let chosen = cost.choose(&titles, warnings).map_err(|cause| main.error(cause))?;
+    let chosen = cost.choose(main, &titles, warnings)?;
     for (index, title) in titles.into_iter().enumerate() {
         if chosen.iter().any(|c| c.1 == index) || cost.is_given(&canonical(&title)) {
             continue;

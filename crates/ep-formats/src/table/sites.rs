@@ -3,13 +3,14 @@
 use ep_core::Error;
 use ep_core::internal::text::suggestion;
 use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
 
 use super::grid::{Alignment, Grid};
 use super::numbers::{Numbers, is_number};
 use super::words::{DEMAND, NAME, SUPPLY, TOTAL, is};
 use crate::file::quoted;
 
-/// Names that are found whatever their letter case and spacing.
+/// Names that are found whatever their letter case, spacing and way of encoding accents.
 #[derive(Default)]
 pub(crate) struct Names {
     pub(crate) list: Vec<String>,
@@ -52,6 +53,8 @@ impl Names {
 }
 
 fn fold(name: &str) -> String {
+    let straight = |c| if matches!(c, '‘' | '’') { '\'' } else { c };
+    let name: String = name.nfkc().map(straight).collect();
     name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
 }
 
@@ -127,8 +130,7 @@ pub(super) fn read(mut numbers: Numbers<'_>) -> Result<[Sites; 2], Error> {
             amounts[side] = numbers.amount(row, columns[side], what)?;
         }
         if amounts == [None; 2] {
-            let cause = format!("{} has neither supply nor demand", quoted(label));
-            return Err(grid.error_in_row(row, cause));
+            return Err(grid.error_in_row(row, "this site has neither supply nor demand"));
         }
         for (side, amount) in amounts.into_iter().enumerate() {
             if let Some(amount) = amount {

@@ -106,6 +106,10 @@ impl Frame {
             let is_site = !label.is_empty() && is_number(grid.cell(row, self.amounts_column));
             if row < self.amounts_row || is_site {
                 alignment.check(row)?;
+                if label.split(' ').any(|part| is(TOTAL, part)) {
+                    let cause = format!("{} is read as a site, not as a sum", quoted(label));
+                    numbers.warnings.push(grid.error_in_row(row, cause).to_string());
+                }
                 rows.push(row);
             } else if has_numbers {
                 let cause = "it lies below the tableau, and is passed over";

@@ -2,8 +2,10 @@
 
 pub(crate) type Words = &'static [&'static str];
 
-pub(crate) const SUPPLY: Words = &["supply", "supplies", "available", "availability", "stock"];
-pub(crate) const DEMAND: Words = &["demand", "demands", "required", "requirement", "requirements"];
+pub(crate) const SUPPLY: Words =
+    &["supply", "supplies", "available", "availability", "stock", "total_supply"];
+pub(crate) const DEMAND: Words =
+    &["demand", "demands", "required", "requirement", "requirements", "total_demand"];
 pub(crate) const FROM: Words = &["from", "source", "origin"];
 pub(crate) const TO: Words = &["to", "destination", "dest"];
 pub(crate) const NAME: Words = &["name", "variable", "site", "location"];
@@ -13,7 +15,8 @@ pub(crate) const FIXED: Words =
 pub(crate) const CAPACITY: Words = &["capacity", "capacities", "cap"];
 pub(crate) const AMOUNT: Words = &["amount", "flow", "quantity", "qty", "volume", "shipped", "x"];
 pub(crate) const VALUE: Words = &["value", "x", "level"];
-pub(crate) const TOTAL: Words = &["total", "totals", "sum", "grand_total"];
+pub(crate) const TOTAL: Words =
+    &["total", "totals", "sum", "grand_total", "subtotal", "summe", "gesamt"];
 
 /// A heading as a formula would name it: `Fixed cost (€)` is `fixed_cost`.
 pub(crate) fn word(heading: &str) -> String {

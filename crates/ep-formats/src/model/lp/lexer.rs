@@ -72,12 +72,20 @@ pub(super) struct Lexer<'a> {
     pub(super) spelling: &'a str,
     pub(super) line: usize,
     pub(super) starts_line: bool,
+    pub(super) is_indented: bool,
 }
 
 impl<'a> Lexer<'a> {
     pub(super) fn new(text: &'a str) -> Result<Self, Error> {
         let token = Token::EndOfFile;
-        let mut lexer = Self { rest: text, token, spelling: "", line: 1, starts_line: true };
+        let mut lexer = Self {
+            rest: text,
+            token,
+            spelling: "",
+            line: 1,
+            starts_line: true,
+            is_indented: false,
+        };
         lexer.skip_space();
         lexer.read().map(|()| lexer)
     }
@@ -101,6 +109,7 @@ impl<'a> Lexer<'a> {
                 [0xc2, 0xa0, ..] => 2,
                 _ => return,
             };
+            self.is_indented = !self.rest.starts_with('\n');
             self.rest = &self.rest[length..];
         }
     }
@@ -212,7 +221,8 @@ fn name(text: &str) -> (Token<'_>, usize) {
         b'+' | b'-' | b'*' | b'^' | b'<' | b'>' | b'=' | b']' => depth == 0,
         _ => false,
     };
-    let (name, rest) = text.split_at(text.bytes().position(ends_name).unwrap_or(text.len()));
+    let word = &text[..text.bytes().position(ends_name).unwrap_or(text.len())];
+    let (name, rest) = text.split_at(word.trim_end_matches(';').len());
     match rest.trim_start_matches([' ', '\t']).strip_prefix(':') {
         Some(after) => (Token::Label(name), text.len() - after.len()),
         None if ["inf", "infinity"].iter().any(|word| word.eq_ignore_ascii_case(name)) => {

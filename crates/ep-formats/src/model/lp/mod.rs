@@ -74,7 +74,7 @@ impl<'a> Parser<'a, '_> {
                 }
                 _ => self.lexer.advance()?,
             }
-            while !matches!(self.lexer.token, Token::Section(_) | Token::EndOfFile) {
+            while self.goes_on(section) {
                 match section {
                     Section::Constraints => self.constraint()?,
                     Section::Bounds => self.bound()?,
@@ -83,6 +83,20 @@ impl<'a> Parser<'a, '_> {
                 }
             }
         }
+    }
+
+    /// In a list of variables, an indented `gen` or `bin` is the variable if there is one.
+    fn goes_on(&mut self, section: Section) -> bool {
+        let Lexer { token, spelling, is_indented, .. } = self.lexer;
+        let is_list = matches!(section, Section::Integers | Section::Binaries);
+        if let Token::Section(_) = token
+            && is_list
+            && is_indented
+            && self.draft.known_variable(spelling).is_ok()
+        {
+            self.lexer.token = Token::Name(spelling);
+        }
+        !matches!(self.lexer.token, Token::Section(_) | Token::EndOfFile)
     }
 
     fn label(&mut self) -> Result<Option<&'a str>, Error> {
