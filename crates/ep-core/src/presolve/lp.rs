@@ -32,6 +32,15 @@ pub enum Lp {
     Undecided,
 }
 
+/// What solving took.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Effort {
+    /// Nodes of branch and bound.
+    pub nodes: u64,
+    /// Steps of the simplex method.
+    pub pivots: u64,
+}
+
 impl Lp {
     /// The point found, if any.
     pub fn point(self) -> Option<Vec<f64>> {
@@ -45,14 +54,7 @@ impl Lp {
 impl System {
     /// Minimises `cost` times the variables. Variables past the end of `cost` cost nothing.
     pub fn minimise(&self, cost: &[f64], clock: TimeLeft) -> Lp {
-        if clock().is_zero() {
-            return Lp::Undecided;
-        }
-        let scales = self.units().into_iter().enumerate();
-        let scales: Vec<f64> = scales
-            .map(|(j, unit)| if self.is_integer(j) { 1.0 } else { power_of_two(unit) })
-            .collect();
-        let scaled = self.attempt(cost, Some(&scales), clock);
+        let (scaled, _) = self.improve(cost, None, clock);
         match &scaled {
             Lp::Optimal(x) | Lp::Feasible(x) if self.violation(x) <= CLEAN_VIOLATION => {
                 return scaled;
@@ -60,12 +62,31 @@ impl System {
             _ => {}
         }
         // A verdict without a point cannot be rechecked, so it takes two attempts that agree.
-        match (scaled, self.attempt(cost, None, clock)) {
+        match (scaled, self.attempt(cost, None, None, &mut Effort::default(), clock)) {
             (_, found @ Lp::Optimal(_)) => found,
             (found @ (Lp::Optimal(_) | Lp::Feasible(_)), _) | (_, found @ Lp::Feasible(_)) => found,
             (first, second) if first == second => first,
             _ => Lp::Undecided,
         }
+    }
+
+    /// One attempt at [`minimise`](Self::minimise), in which branch and bound has `incumbent` to
+    /// beat. Only a verdict that comes with a point is rechecked.
+    pub fn improve(
+        &self,
+        cost: &[f64],
+        incumbent: Option<&[f64]>,
+        clock: TimeLeft,
+    ) -> (Lp, Effort) {
+        if clock().is_zero() {
+            return (Lp::Undecided, Effort::default());
+        }
+        let scales = self.units().into_iter().enumerate();
+        let scales: Vec<f64> = scales
+            .map(|(j, unit)| if self.is_integer(j) { 1.0 } else { power_of_two(unit) })
+            .collect();
+        let mut effort = Effort::default();
+        (self.attempt(cost, Some(&scales), incumbent, &mut effort, clock), effort)
     }
 
     /// The feasible point with the least total distance from `target`, each variable measured
@@ -114,7 +135,14 @@ impl System {
         Some(start)
     }
 
-    fn attempt(&self, cost: &[f64], scales: Option<&[f64]>, clock: TimeLeft) -> Lp {
+    fn attempt(
+        &self,
+        cost: &[f64],
+        scales: Option<&[f64]>,
+        incumbent: Option<&[f64]>,
+        effort: &mut Effort,
+        clock: TimeLeft,
+    ) -> Lp {
         if clock().is_zero() {
             return Lp::Undecided;
         }
@@ -125,6 +153,10 @@ impl System {
         (options.time_limit, options.node_limit, options.int_tol) =
             (time_limit(), node_limit, 1e-9);
         options.tolerances.feasibility = if scales.is_some() { 1e-10 } else { 1e-8 };
+        options.warm_start = incumbent.map(|x| {
+            let whole = (0..x.len()).filter(|&j| self.is_integer(j));
+            whole.map(|j| (variables[j], x[j])).collect()
+        });
 
         let mut result = model.solve_with(options);
         let outcome = loop {
@@ -136,8 +168,10 @@ impl System {
                 Err(microlp::Error::Unbounded) => return Lp::Unbounded,
                 Err(_) => return Lp::Undecided,
             };
+            let stats = outcome.stats();
+            *effort = Effort { nodes: stats.nodes_solved, pivots: stats.lp_iterations };
             let out_of_nodes = outcome.termination_reason() == TerminationReason::NodeLimit
-                && outcome.stats().nodes_solved >= self.node_limit;
+                && effort.nodes >= self.node_limit;
             if outcome.is_optimal() || out_of_nodes || clock().is_zero() {
                 break outcome;
             }

@@ -18,7 +18,7 @@ mod tests;
 
 use std::time::Duration;
 
-pub use lp::Lp;
+pub use lp::{Effort, Lp};
 pub use prepare::{end_with, region, solve_linear, time_left};
 pub use region::{Obstacle, Region};
 pub use system::{Row, System};
