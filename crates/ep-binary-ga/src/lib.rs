@@ -3,6 +3,7 @@
 mod paper;
 mod ranges;
 mod solver;
+mod tuned;
 
 pub use ep_core::*;
 pub use paper::ep5::Ep5;

@@ -1,7 +1,7 @@
 //! Finite ranges to search in, which grow on a side that has no bound.
 
-use ep_core::Problem;
-use ep_core::internal::presolve::{Row, System};
+use ep_core::Run;
+use ep_core::internal::presolve::{System, time_left};
 
 /// A bound of this size is how modelling tools write "none".
 const NO_BOUND: f64 = 1e19;
@@ -47,23 +47,13 @@ impl Range {
     }
 }
 
-/// The problem's bounds and linear rows, with integrality ignored.
-pub(crate) fn relaxation(problem: &Problem) -> System {
-    let rows = problem.linear_rows().iter().map(|row| Row {
-        terms: row.terms().to_vec(),
-        lower: row.lower(),
-        upper: row.upper(),
-    });
-    System::new(problem.lower().to_vec(), problem.upper().to_vec(), rows.collect())
-}
-
 /// A range for each variable. The linear rows stand in for missing bounds where they can.
-pub(crate) fn of(run: &ep_core::Run<'_>) -> Vec<Range> {
+pub(crate) fn of(run: &Run<'_>) -> Vec<Range> {
     let problem = run.problem();
     let stated = || problem.lower().iter().copied().zip(problem.upper().iter().copied());
     let mut bounds: Vec<(f64, f64)> = stated().collect();
     if stated().any(|(lower, upper)| lower <= -NO_BOUND || upper >= NO_BOUND) {
-        let implied = relaxation(problem).implied_bounds(&|| time_left(run.clock()));
+        let implied = System::of(problem).implied_bounds(&time_left(run));
         for (variable, ((lower, upper), (low, high))) in bounds.iter_mut().zip(implied).enumerate()
         {
             // Rounding must not cut off a value that the rows allow.
@@ -87,9 +77,4 @@ pub(crate) fn of(run: &ep_core::Run<'_>) -> Vec<Range> {
 
 fn margin(bound: f64) -> f64 {
     1e-6 * bound.abs().clamp(1.0, NO_BOUND)
-}
-
-/// The clock as presolve reads it.
-pub(crate) fn time_left(clock: &ep_core::Clock) -> std::time::Duration {
-    clock.time_left().unwrap_or(std::time::Duration::MAX)
 }

@@ -1,0 +1,166 @@
+//! Breeding for any problem: vary, mend the linear rows, descend, and refine what is continuous.
+
+mod descent;
+mod enumeration;
+mod escape;
+mod refine;
+mod variation;
+
+use ep_core::internal::Stream;
+use ep_core::internal::presolve::{Obstacle, end_with, time_left};
+use ep_core::{Halt, Run};
+use rand::RngExt;
+
+use super::Tuned;
+use super::draft::{Draft, SHORT_CHAIN};
+use super::judge::{Judge, Member};
+use super::linear::whole_system;
+use super::model::Model;
+use super::population::Population;
+use enumeration::enumerate;
+
+/// The population starts afresh after this many generations without progress.
+const PATIENCE: usize = 12;
+/// The search is over when fewer than one in `RARE` of so many proposals was a new point.
+const WINDOW: u64 = 100_000;
+const RARE: u64 = 200;
+
+struct Breeder<'a> {
+    settings: &'a Tuned,
+    model: &'a Model,
+    rng: Stream,
+    draft: Draft<'a>,
+    judge: Judge<'a>,
+    /// The points drawn so far, evaluated or not.
+    proposals: u64,
+    /// The immigrants that could not be mended.
+    unmended: u64,
+}
+
+pub(super) fn search(settings: &Tuned, run: &mut Run<'_>, model: &Model) -> Result<(), Halt> {
+    let mut breeder = Breeder {
+        settings,
+        model,
+        rng: run.rng(0),
+        draft: Draft::new(model),
+        judge: Judge::new(model),
+        proposals: 0,
+        unmended: 0,
+    };
+    let mut population = Population::new(model, settings.population);
+    let mut start = run.start().map(|start| model.admissible_point(start));
+    let (mut next_enumeration, mut window) = (0, (0, 0));
+    loop {
+        run.next_generation()?;
+        for _ in 0..settings.population {
+            breeder.breed(run, &mut population, start.take())?;
+            if settings.exact && breeder.proposals >= next_enumeration {
+                next_enumeration = 4 * breeder.proposals;
+                enumerate(run, model, &mut breeder.judge, next_enumeration)?;
+            }
+        }
+        if population.stall() > PATIENCE * settings.population.max(8) {
+            if let Some(best) = population.best().filter(|best| best.rank.is_feasible())
+                && settings.improve
+            {
+                breeder.polish(run, best.x.clone())?;
+            }
+            population.clear();
+        }
+        if breeder.proposals >= window.0 + WINDOW {
+            if RARE * (run.evaluations() - window.1) < breeder.proposals - window.0 {
+                return Ok(());
+            }
+            window = (breeder.proposals, run.evaluations());
+        }
+    }
+}
+
+impl Breeder<'_> {
+    /// Makes one point, from `start` if there is one, and offers it to the population.
+    fn breed(
+        &mut self,
+        run: &mut Run<'_>,
+        population: &mut Population<'_>,
+        start: Option<Vec<f64>>,
+    ) -> Result<(), Halt> {
+        self.proposals += 1;
+        let wants_immigrant = self.rng.random_bool(0.6 * population.vacancy().sqrt());
+        match population.parents(&mut self.rng).filter(|_| !wants_immigrant) {
+            Some((parent, mate)) => {
+                self.vary(run, parent, mate);
+                let mut child = self.improve(run, self.draft.x().to_vec())?;
+                if child.rank < parent.rank && self.settings.improve {
+                    self.press_on(run, &mut child, &parent.x)?;
+                }
+                population.offer(child);
+            }
+            None => {
+                let x = start.unwrap_or_else(|| variation::random_point(self.model, &mut self.rng));
+                let x = self.onto_the_rows(run, &x)?;
+                population.admit(self.improve(run, x)?);
+            }
+        }
+        population.best().map_or(Ok(()), |best| escape::watch(run, self.model, best))
+    }
+
+    /// Leaves a child in the draft.
+    fn vary(&mut self, run: &Run<'_>, parent: &Member, mate: &Member) {
+        let Self { model, draft, rng, .. } = self;
+        draft.load(&parent.x);
+        if rng.random_bool(self.settings.crossover_rate) {
+            variation::cross(model, draft, &mate.x, rng);
+        }
+        if draft.x() == parent.x {
+            let most = (model.integers.len() / 6).clamp(2, 8);
+            for _ in 0..rng.random_range(1..=most) {
+                variation::mutate(model, draft, rng);
+                draft.mend(SHORT_CHAIN, rng);
+            }
+        }
+        draft.mend_thoroughly(run.clock(), rng);
+    }
+
+    /// A point near `x` that keeps the linear rows, if mending or branch and bound finds one.
+    fn onto_the_rows(&mut self, run: &mut Run<'_>, x: &[f64]) -> Result<Vec<f64>, Halt> {
+        self.draft.load(x);
+        if self.draft.mend_thoroughly(run.clock(), &mut self.rng) || !self.settings.exact {
+            return Ok(self.draft.x().to_vec());
+        }
+        // Branch and bound is dear, so it is called on ever more seldom.
+        self.unmended += 1;
+        if self.unmended.isqrt().pow(2) == self.unmended {
+            let (system, clock) = (whole_system(run.problem(), self.model), time_left(run));
+            if let Some(nearest) = system.nearest(x, &clock) {
+                return Ok(self.model.admissible_point(&nearest));
+            }
+            if self.unmended == 1
+                && !self.judge.rows_were_met()
+                && let Some(rows) = system.conflict(&clock)
+            {
+                return Err(end_with(run, &Obstacle::Empty(rows)));
+            }
+        }
+        Ok(self.draft.x().to_vec())
+    }
+
+    fn improve(&mut self, run: &mut Run<'_>, x: Vec<f64>) -> Result<Member, Halt> {
+        if !self.settings.improve {
+            return self.judge.member(run, x);
+        }
+        // The continuous variables go first, or the descent would just undo a change of integers.
+        let mut member = match self.refine(run, &x)? {
+            Some(refined) => refined,
+            None => self.judge.member(run, x)?,
+        };
+        let before = member.rank;
+        self.descend(run, &mut member)?;
+        if member.rank.beats(&before, 1e-6)
+            && let Some(refined) = self.refine(run, &member.x)?
+            && refined.rank < member.rank
+        {
+            member = refined;
+        }
+        Ok(member)
+    }
+}

@@ -1,0 +1,99 @@
+//! Improves the continuous variables while the integers stay as they are.
+
+use ep_core::internal::numeric::{Cma, Polytope, Sqp};
+use ep_core::{Halt, Run};
+use rand::seq::IndexedRandom;
+
+use super::Breeder;
+use crate::tuned::judge::{Member, Rank};
+use crate::tuned::model::Part;
+
+/// The dense methods take this many variables at a time; of more, a random choice moves.
+const MOST_VARIABLES: usize = 80;
+const ITERATIONS: usize = 40;
+/// Covariance adaptation gets this many evaluations for each variable.
+const POLISH_EVALUATIONS: usize = 500;
+
+impl Breeder<'_> {
+    /// Sequential quadratic programming from `x`, which first moves it onto the linear rows.
+    /// `None` if these integers leave the continuous variables no room, or no way to keep the rows.
+    pub(super) fn refine(&mut self, run: &mut Run<'_>, x: &[f64]) -> Result<Option<Member>, Halt> {
+        let mut x = x.to_vec();
+        let Some((part, polytope)) = self.continuous_part(&mut x) else { return Ok(None) };
+        let mut values = part.gather(&x);
+        if !polytope.project(&mut values) {
+            return Ok(None);
+        }
+        part.scatter(&values, &mut x);
+        if self.model.total_miss(&x) > 0.0 {
+            return Ok(None);
+        }
+        let (ranges, mut points) = (run.problem().nonlinear_ranges(), Vec::new());
+        let sqp = Sqp::new(&polytope, ranges).iterations(ITERATIONS).first_step(0.2);
+        let found = sqp.refine(&values, |values, costs, nonlinear| {
+            expand(&part, values, &x, &mut points);
+            run.evaluate_constrained(&points, costs, nonlinear)
+        })?;
+        part.scatter(&found.x, &mut x);
+        let rank = Rank::new(self.model.total_miss(&x), found.cost, &found.values, ranges);
+        Ok(Some(Member { x, rank }))
+    }
+
+    /// Covariance adaptation around a feasible point, for the kinks and steps that stop `refine`.
+    /// The run keeps what it finds.
+    pub(super) fn polish(&mut self, run: &mut Run<'_>, mut x: Vec<f64>) -> Result<(), Halt> {
+        let Some((part, polytope)) = self.continuous_part(&mut x) else { return Ok(()) };
+        let (size, mut points) = (Cma::default_population(part.variables.len()), Vec::new());
+        let mut cma = Cma::new(&polytope, &part.gather(&x), 0.01, size);
+        for _ in 0..POLISH_EVALUATIONS * part.variables.len() / size {
+            expand(&part, cma.ask(&mut self.rng), &x, &mut points);
+            let misses = points.chunks(x.len()).map(|point| self.model.total_miss(point));
+            let mut ranks: Vec<Rank> = misses.map(Rank::unevaluated).collect();
+            self.judge.complete(run, &points, &mut ranks)?;
+            let feasible = ranks.iter().filter(|rank| rank.is_feasible());
+            let worst = feasible.map(|rank| rank.cost).reduce(f64::max).unwrap_or(0.0);
+            let score = |rank: &Rank| match rank.is_feasible() {
+                true => rank.cost,
+                false => worst + (1.0 + worst.abs()) * (rank.rows + rank.nonlinear),
+            };
+            cma.tell(&ranks.iter().map(score).collect::<Vec<_>>());
+            if cma.has_converged() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn continuous_part(&mut self, x: &mut [f64]) -> Option<(Part, Polytope)> {
+        let model = self.model;
+        if model.continuous.is_empty() {
+            return None;
+        }
+        let mut part = model.part(x, model.continuous.iter().copied());
+        if part.variables.len() > MOST_VARIABLES {
+            let chosen = part.variables.sample(&mut self.rng, MOST_VARIABLES);
+            part = model.part(x, chosen.copied());
+        }
+        let scale = part.variables.iter().enumerate().map(|(k, &j)| {
+            let reach = model.ranges[j].width().max(x[j].abs());
+            reach.min(part.upper[k] - part.lower[k])
+        });
+        let mut polytope = Polytope::new(&part.lower, &part.upper, scale.collect::<Vec<_>>());
+        for row in &part.rows {
+            let mut dense = vec![0.0; part.variables.len()];
+            row.terms.iter().for_each(|&(k, a)| dense[k] = a);
+            polytope.push_row(&dense, row.lower, row.upper);
+        }
+        (!part.variables.is_empty()).then_some((part, polytope))
+    }
+}
+
+/// Writes a full point for each of the part's, with the other variables as in `x`.
+fn expand(part: &Part, values: &[f64], x: &[f64], points: &mut Vec<f64>) {
+    points.clear();
+    for values in values.chunks(part.variables.len()) {
+        let start = points.len();
+        points.extend_from_slice(x);
+        part.scatter(values, &mut points[start..]);
+    }
+}
