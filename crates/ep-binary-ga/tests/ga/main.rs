@@ -1,5 +1,8 @@
 //! The crate's behaviour, as a user sees it.
 
+mod enumerated;
 mod ep1;
 mod ep5;
+mod fixed_charges;
 mod operators;
+mod tuned;

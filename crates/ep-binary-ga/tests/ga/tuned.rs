@@ -1,0 +1,136 @@
+use std::collections::HashSet;
+use std::sync::{Arc, Mutex};
+
+use approx::assert_relative_eq;
+use ep_binary_ga::internal::paper::{problem_p, thirteen_variables};
+use ep_binary_ga::{BinaryGa, Options, Outcome, Problem, ProblemBuilder, Solver, Status, Stop};
+
+fn solve(builder: ProblemBuilder) -> Outcome {
+    BinaryGa::default().solve(&builder.build().unwrap(), &Options::new()).unwrap()
+}
+
+fn naturals(names: &[&str]) -> ProblemBuilder {
+    names.iter().fold(Problem::builder(), |builder, &name| builder.integer(name, 1.0..))
+}
+
+#[test]
+fn a_mixed_problem_with_nonlinear_equalities_meets_its_closed_form() {
+    // From Kocis and Grossmann. The best choice is p = 0, q = r = 1.
+    let builder = Problem::builder().variable("a", 0.0..).variable("b", 0.0..);
+    let outcome = solve(
+        (["p", "q", "r"].into_iter().fold(builder, |builder, name| builder.integer(name, 0.0..=1.0)))
+            .minimize("2*a + 3*b + 1.5*p + 2*q - 0.5*r")
+            .constraint("a^2 + p = 1.25")
+            .constraint("b^1.5 + 1.5*q = 3")
+            .constraint("a + p <= 1.6")
+            .constraint("1.333*b + q <= 3")
+            .constraint("r <= p + q"),
+    );
+    let expected = 2.0 * 1.25_f64.sqrt() + 3.0 * 1.5_f64.powf(2.0 / 3.0) + 1.5;
+    assert!(outcome.is_feasible());
+    assert_relative_eq!(outcome.objective().unwrap(), expected, max_relative = 1e-7);
+}
+
+#[test]
+fn continuous_problems_are_solved_too() {
+    for (problem, optimum) in [(thirteen_variables(), -15.0), (problem_p(), 356.9887)] {
+        let outcome = BinaryGa::default().solve(&problem, &Options::new().target(optimum + 1e-4));
+        assert_eq!(outcome.unwrap().stop(), Some(Stop::Target));
+    }
+}
+
+#[test]
+fn an_assignment_is_evaluated_only_at_permutations_and_at_none_twice() {
+    const SIZE: usize = 9;
+    let seen = Arc::new(Mutex::new(HashSet::new()));
+    let record = seen.clone();
+    // Neighbours in a chain should sit side by side, which costs 1 for each of its links.
+    let length = move |x: &[f64]| {
+        let ones = (0..x.len()).filter(|&cell| x[cell] != 0.0);
+        let seats: Vec<usize> = ones.map(|cell| cell % SIZE).collect();
+        assert!(x.chunks(SIZE).all(|row| row.iter().sum::<f64>() == 1.0));
+        assert_eq!(seats.iter().collect::<HashSet<_>>().len(), SIZE);
+        assert!(record.lock().unwrap().insert(seats.clone()));
+        seats.windows(2).map(|pair| pair[0].abs_diff(pair[1]) as f64).sum::<f64>()
+    };
+    let mut builder = (0..SIZE * SIZE)
+        .fold(Problem::builder(), |builder, cell| builder.integer(format!("x{cell}"), 0.0..=1.0));
+    for i in 0..SIZE {
+        builder = builder.linear_constraint("row", (0..SIZE).map(|j| (i * SIZE + j, 1.0)), 1.0..=1.0);
+        builder = builder.linear_constraint("seat", (0..SIZE).map(|j| (j * SIZE + i, 1.0)), 1.0..=1.0);
+    }
+    let problem = builder.minimize_fn(length).build().unwrap();
+    let outcome = BinaryGa::default().solve(&problem, &Options::new().evaluations(5_000)).unwrap();
+    assert_eq!(outcome.objective(), Some(8.0));
+    assert_eq!(outcome.evaluations(), seen.lock().unwrap().len() as u64);
+}
+
+#[test]
+fn integers_without_bounds_reach_a_far_optimum() {
+    let free = Problem::builder().integer("a", ..).integer("b", ..);
+    let outcome = solve(free.minimize("(a - 123456)^2 + 3*(b + a)^2"));
+    assert_eq!(outcome.point(), [123_456.0, -123_456.0]);
+}
+
+#[test]
+fn an_objective_without_a_floor_ends_with_a_message() {
+    for objective in ["-a - b", "-a*b", "b - log(a)"] {
+        let outcome = solve(naturals(&["a", "b"]).minimize(objective).constraint("b - a <= 3"));
+        assert_eq!(outcome.stop(), Some(Stop::Unbounded), "{objective}");
+        assert!(outcome.message().unwrap().contains("without limit"));
+    }
+    let outcome = solve(naturals(&["a"]).minimize("1/a"));
+    assert!(outcome.message().unwrap().contains("keeps improving as `a` grows"));
+}
+
+#[test]
+fn rows_that_no_whole_numbers_keep_are_quoted() {
+    for objective in ["a + b", "a*b"] {
+        let outcome = solve(naturals(&["a", "b"]).minimize(objective).constraint("2*a + 4*b = 17"));
+        assert_eq!(outcome.status(), Status::Infeasible);
+        assert!(outcome.message().unwrap().contains("2*a + 4*b = 17"));
+    }
+}
+
+#[test]
+fn a_failed_evaluation_is_passed_over_and_spoils_the_proof() {
+    let builder = Problem::builder().integer("n", 0.0..=9.0);
+    let outcome = solve(builder.minimize_fn(|x| (x[0] > 2.0).then_some(x[0])));
+    assert_eq!((outcome.status(), outcome.point()), (Status::Feasible, &[3.0][..]));
+}
+
+#[test]
+fn a_start_leads_into_a_valley_that_nothing_else_would_find() {
+    let problem = Problem::builder()
+        .integer("n", 0.0..=1e9)
+        .variable("x", 0.0..=1.0)
+        .minimize("min(1000, (n - 7654321)^2) + (x - 0.5)^2");
+    let options = Options::new().start([7_654_300.0, 0.9]).evaluations(1_000);
+    let outcome = BinaryGa::default().solve(&problem.build().unwrap(), &options).unwrap();
+    assert!(outcome.objective().unwrap() < 1e-9);
+}
+
+#[test]
+fn extreme_ranges_and_settings_give_an_answer() {
+    let ranges = [(3.0, 3.0), (-1e308, 1e308), (1e300, f64::INFINITY), (f64::NEG_INFINITY, -1e18)];
+    let tuned = |key, value| BinaryGa::default().with(key, value).unwrap();
+    let paper = |key, value| BinaryGa::paper().with(key, value).unwrap();
+    let solvers = [
+        tuned("population", "1"),
+        tuned("improve", "false"),
+        tuned("crossover-rate", "1"),
+        paper("bits", "1"),
+        paper("bits", "52"),
+        paper("dpe", "true"),
+    ];
+    for (lower, upper) in ranges {
+        for objective in ["atan(n) + atan(x)", "0*n"] {
+            let builder = Problem::builder().integer("n", lower..=upper).variable("x", lower..=upper);
+            let problem = builder.minimize(objective).build().unwrap();
+            for solver in &solvers {
+                let outcome = solver.solve(&problem, &Options::new().evaluations(2_000)).unwrap();
+                assert!(outcome.is_feasible(), "{lower} to {upper}, {solver:?}");
+            }
+        }
+    }
+}
