@@ -1,4 +1,4 @@
-//! The paper's operators on 13 variables, and whole runs with a population of 70.
+//! The paper's operators on a generation of 70 with 13 variables, and whole runs of that size.
 #![allow(missing_docs)]
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
@@ -14,17 +14,19 @@ const EVALUATIONS: u64 = 70_000;
 fn operators(criterion: &mut Criterion) {
     let mut rng = Stream::seed_from_u64(1);
     let parents: Vec<f64> = (0..10 * VARIABLES).map(|_| rng.random()).collect();
-    let mut child = [0.0; VARIABLES];
+    let pairs: Vec<_> = (0..70).map(|k| [k % 10, k / 7]).collect();
+    let mut children = [0.0; 70 * VARIABLES];
     use Recombination::{Discrete, GlobalDiscrete, GlobalIntermediate, Intermediate};
     for kind in [Discrete, Intermediate, GlobalDiscrete, GlobalIntermediate] {
         criterion.bench_function(&format!("recombination/{kind:?}"), |bencher| {
-            bencher
-                .iter(|| kind.apply(&parents, black_box([2, 7]), black_box(&mut child), &mut rng));
+            bencher.iter(|| {
+                kind.apply(&parents, black_box(&pairs), black_box(&mut children), &mut rng)
+            });
         });
     }
-    criterion.bench_function("mutation/70 offspring", |bencher| {
-        let mut x = [0.0; 70 * VARIABLES];
-        bencher.iter(|| mutate(black_box(&mut x), &mut [0.1; 70 * VARIABLES], 0.3, &mut rng));
+    criterion.bench_function("mutation", |bencher| {
+        bencher
+            .iter(|| mutate(black_box(&mut children), &mut [0.1; 70 * VARIABLES], 0.3, &mut rng));
     });
 }
 

@@ -74,6 +74,20 @@ impl Solver for EvolutionStrategy {
         }
     }
 
+    /// Ten thousand evaluations a variable, or as many as take a few seconds.
+    fn default_evaluations(&self, problem: &Problem) -> u64 {
+        let [n, rows, curves] =
+            [problem.dimension(), problem.linear_rows().len(), problem.nonlinear_ranges().len()]
+                .map(|count| count as u64);
+        // A sample outside the linear constraints is put back by a quadratic program.
+        let repair = if rows == 0 { 0 } else { n.min(50).pow(3) / 2 };
+        let nanoseconds = n * (20 + curves + 4 * rows) + repair;
+        // Nonlinear constraints take some twenty gradients to meet.
+        let least = if curves == 0 { 2000 } else { 20 * n.clamp(100, 2000) };
+        let quick = 5_000_000_000 / nanoseconds.max(1);
+        (10_000 * n).clamp(20_000, 300_000).min(quick.max(least))
+    }
+
     fn search(&self, run: &mut Run<'_>) -> Result<(), Halt> {
         let Some(space) = Space::new(run)? else { return Ok(()) };
         match &self.0 {

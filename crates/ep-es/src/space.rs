@@ -1,6 +1,7 @@
 //! The problem in presolved coordinates, where the linear equalities hold by construction.
 
 use crate::escape::Escape;
+use ep_core::internal::numeric::violation;
 use ep_core::internal::presolve::{self, Region};
 use ep_core::{Halt, Run};
 
@@ -35,34 +36,38 @@ impl Space {
         self.region.dimension()
     }
 
-    /// Evaluates one point for each entry of `costs`; the points are stored end to end.
+    /// Evaluates one point for each entry of `costs`; the points are stored end to end. Returns the
+    /// one, if any, that the run took as its new best feasible point.
     pub(crate) fn evaluate(
         &mut self,
         run: &mut Run,
         points: &[f64],
         costs: &mut [f64],
         values: &mut [f64],
-    ) -> Result<(), Halt> {
+    ) -> Result<Option<usize>, Halt> {
         let (n, variables) = (self.dimension(), self.region.variables());
         self.full_points.resize(costs.len() * variables, 0.0);
-        for (k, full) in self.full_points.chunks_exact_mut(variables.max(1)).enumerate() {
-            self.region.expand(&points[k * n..][..n], full);
-        }
+        self.region.expand_all(points, &mut self.full_points);
         let record = run.best_cost();
         run.evaluate_constrained(&self.full_points, costs, values)?;
-        if let Some(best) = run.best_cost().filter(|&best| Some(best) != record)
-            && let Some(k) = (0..costs.len())
-                .min_by(|&a, &b| (costs[a] - best).abs().total_cmp(&(costs[b] - best).abs()))
-            && self.escape.is_certain(&points[k * n..][..n], best)
-        {
+        let Some(best) = run.best_cost().filter(|&best| Some(best) != record) else {
+            return Ok(None);
+        };
+        // Of points with the same cost, only the least violating is sure to be feasible.
+        let m = self.ranges.len();
+        let violation = |k: usize| violation(&values[k * m..][..m], &self.ranges);
+        let holder = (0..costs.len())
+            .filter(|&k| (costs[k] - best).abs() <= 1e-14 * best.abs())
+            .min_by(|&a, &b| violation(a).total_cmp(&violation(b)));
+        if holder.is_some_and(|k| self.escape.is_certain(&points[k * n..][..n], best)) {
             return Err(run.unbounded());
         }
-        Ok(())
+        Ok(holder)
     }
 }
 
 /// The most numbers that one generation may take, whatever population was asked for.
-const LARGEST_GENERATION: usize = 1 << 24;
+const LARGEST_GENERATION: usize = 1 << 22;
 
 /// `wanted`, or as many individuals of `width` numbers as fit in memory.
 pub(crate) fn affordable(wanted: usize, width: usize) -> usize {

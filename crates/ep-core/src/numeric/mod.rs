@@ -19,4 +19,4 @@ pub use normal::fill_normal;
 pub use point::{Evaluate, Point, excess, violation};
 pub use polytope::Polytope;
 pub use sqp::Sqp;
-pub use vector::{add_scaled, dot};
+pub use vector::{add_scaled, dot, vectorised};

@@ -2,23 +2,38 @@
 //!
 //! Single precision is ample for mutations, and plain arithmetic gives the same bits everywhere.
 
-use multiversion::multiversion;
+use super::vectorised;
 use rand::Rng;
 use std::f32::consts::{FRAC_1_SQRT_2, FRAC_PI_2, LN_2};
 
-const PAIRS: usize = 32;
+const PAIRS: usize = 64;
 
 /// Overwrites `normals` with independent standard normal numbers.
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 pub fn fill_normal<R: Rng + ?Sized>(normals: &mut [f64], rng: &mut R) {
-    let (mut bits, mut block) = ([0; PAIRS], [0.0; 2 * PAIRS]);
+    let (mut radii, mut angles) = ([0; PAIRS], [0; PAIRS]);
     for chunk in normals.chunks_mut(2 * PAIRS) {
-        bits[..chunk.len().div_ceil(2)].fill_with(|| rng.next_u64());
-        for (pair, &bits) in block.as_chunks_mut().0.iter_mut().zip(&bits) {
-            *pair = normal_pair((bits >> 32) as u32, bits as u32);
+        let (sines, cosines) = chunk.split_at_mut(chunk.len().div_ceil(2));
+        for (radius, angle) in radii.iter_mut().zip(&mut angles).take(sines.len()) {
+            let bits = rng.next_u64();
+            (*radius, *angle) = ((bits >> 32) as u32, bits as u32);
         }
-        chunk.iter_mut().zip(&block).for_each(|(normal, &drawn)| *normal = drawn.into());
+        transform(&radii, &angles, [sines, cosines]);
     }
+}
+
+fn transform(radii: &[u32; PAIRS], angles: &[u32; PAIRS], halves: [&mut [f64]; 2]) {
+    vectorised(
+        #[inline(always)]
+        || {
+            let mut drawn = [[0.0; PAIRS]; 2];
+            for k in 0..PAIRS {
+                [drawn[0][k], drawn[1][k]] = normal_pair(radii[k], angles[k]);
+            }
+            for (half, drawn) in halves.into_iter().zip(&drawn) {
+                half.iter_mut().zip(drawn).for_each(|(normal, &drawn)| *normal = drawn.into());
+            }
+        },
+    );
 }
 
 #[inline(always)]
@@ -58,8 +73,9 @@ mod tests {
         let mut normals = vec![f64::NAN; 400_001];
         fill_normal(&mut normals, &mut Pcg64Mcg::seed_from_u64(1));
         for (limit, below) in [(-3.0, 0.00135), (-1.0, 0.15866), (0.0, 0.5), (2.0, 0.97725)] {
-            let both = normals.chunks_exact(2).filter(|pair| pair[0] < limit && pair[1] < limit);
-            assert_abs_diff_eq!(both.count() as f64 / 2e5, below * below, epsilon = 3e-3);
+            let both =
+                normals.windows(PAIRS + 1).filter(|far| far[0] < limit && far[PAIRS] < limit);
+            assert_abs_diff_eq!(both.count() as f64 / 4e5, below * below, epsilon = 3e-3);
             let share = normals.iter().filter(|&&z| z < limit).count() as f64 / 4e5;
             assert_abs_diff_eq!(share, below, epsilon = 4.0 * (below * (1.0 - below) / 4e5).sqrt());
         }

@@ -5,6 +5,7 @@ use super::qp::Qp;
 use super::rows::{Row, Rows};
 use super::vector::set_diagonal;
 use crate::presolve::Region;
+use std::cell::LazyCell;
 use std::convert::Infallible;
 
 /// How many times the rounding tolerance a point of the polytope may be off a row.
@@ -82,9 +83,10 @@ impl Polytope {
         {
             return false;
         }
+        let tolerance = LazyCell::new(|| SLACK * self.rows.tolerance(x));
         self.general_rows().all(|row| {
             let excess = excess(row.value(x), (row.lower, row.upper));
-            excess == 0.0 || excess <= SLACK * self.rows.tolerance(x)
+            excess == 0.0 || excess <= *tolerance
         })
     }
 

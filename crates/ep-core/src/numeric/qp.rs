@@ -5,7 +5,7 @@
 //! then span the directions that keep the active rows satisfied.
 
 use super::rows::Rows;
-use super::vector::{add_scaled, dot, extent, multiply};
+use super::vector::{add_scaled, dot, extent, multiply, vectorised};
 
 /// A row that moves less than this along a unit step depends on the active rows.
 const DEPENDENT: f64 = 1e-12;
@@ -66,8 +66,11 @@ impl Qp {
         poll: &mut impl FnMut() -> Result<(), E>,
     ) -> Result<bool, E> {
         let n = centre.len();
-        self.start(rows, centre, gradient);
         let period = (POLL_WORK / (n * n + 1)).max(1);
+        if period == 1 {
+            poll()?;
+        }
+        self.start(rows, centre, gradient);
         for (row, limits) in rows.iter_from(0).enumerate() {
             if limits.lower == limits.upper {
                 let sign = if limits.value(&self.x) > limits.upper { -1.0 } else { 1.0 };
@@ -82,7 +85,10 @@ impl Qp {
         }
         let mut polished = self.active.is_empty();
         for pivot in 1..=20 * (n + rows.len()) + 2 {
-            match self.most_violated(rows) {
+            match vectorised(
+                #[inline(always)]
+                || self.most_violated(rows),
+            ) {
                 Some((row, sign)) if self.activate(rows, row, sign) => polished = false,
                 Some(_) => return Ok(false),
                 None if polished => return Ok(self.x.iter().all(|x| x.is_finite())),
@@ -136,6 +142,7 @@ impl Qp {
         self.equalities = 0;
     }
 
+    #[inline(always)]
     fn most_violated(&self, rows: &Rows) -> Option<(usize, f64)> {
         let tolerance = rows.tolerance(&self.x);
         let (mut worst, mut found) = (tolerance, None);
@@ -157,7 +164,15 @@ impl Qp {
 
     /// Moves onto a violated row, dropping the active rows that get in the way.
     fn activate(&mut self, rows: &Rows, row: usize, sign: f64) -> bool {
-        let mut entering = Active { row, sign, multiplier: 0.0 };
+        vectorised(
+            #[inline(always)]
+            || self.enter(rows, Active { row, sign, multiplier: 0.0 }),
+        )
+    }
+
+    #[inline(always)]
+    fn enter(&mut self, rows: &Rows, mut entering: Active) -> bool {
+        let row = entering.row;
         loop {
             let gain = self.find_steps(rows, entering);
             let reach = extent(&self.primal_step, rows.scale());
@@ -199,6 +214,7 @@ impl Qp {
 
     /// Finds how the point and the multipliers change as `entering` gains weight, and returns how
     /// much its value gains along that step.
+    #[inline(always)]
     fn find_steps(&mut self, rows: &Rows, entering: Active) -> f64 {
         let (n, q, row) = (self.x.len(), self.active.len(), rows.get(entering.row));
         self.primal_step.fill(0.0);
@@ -221,6 +237,7 @@ impl Qp {
     }
 
     /// Reflects the free columns so that only the first of them sees the entering row.
+    #[inline(always)]
     fn append(&mut self, entering: Active, length: f64) {
         let (n, q) = (self.x.len(), self.active.len());
         let shift = length.copysign(self.turned_normal[q]);
@@ -239,6 +256,7 @@ impl Qp {
     }
 
     /// Deletes a column of `R` and restores its shape by plane rotations.
+    #[inline(always)]
     fn remove(&mut self, position: usize) {
         let n = self.x.len();
         self.states[self.active.remove(position).row] = State::Inactive;

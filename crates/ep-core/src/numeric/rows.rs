@@ -5,11 +5,14 @@ use std::ops::Range;
 
 /// What rounding may add to a row's value at a point near the origin.
 const ROUNDING: f64 = 4e-15;
+/// A row is summed term by term if fewer than one in this many of its coefficients are not zero.
+const SPARSE: usize = 6;
 
 #[derive(Clone, Debug)]
 struct Stored {
     first: usize,
     coefficients: Range<usize>,
+    terms: Range<usize>,
     lower: f64,
     upper: f64,
 }
@@ -20,14 +23,29 @@ struct Stored {
 pub(super) struct Row<'a> {
     pub(super) first: usize,
     pub(super) coefficients: &'a [f64],
+    /// The non-zero coefficients with their variables, if they are few; otherwise nothing.
+    terms: &'a [(usize, f64)],
     pub(super) lower: f64,
     pub(super) upper: f64,
 }
 
 impl Row<'_> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn value(&self, x: &[f64]) -> f64 {
-        dot(self.coefficients, &x[self.first..])
+        match self.coefficients {
+            [only] => only * x[self.first],
+            coefficients if self.terms.is_empty() => dot(coefficients, &x[self.first..]),
+            _ => self.terms.iter().map(|&(j, a)| a * x[j]).sum(),
+        }
+    }
+
+    /// Moves `x` along the row's normal, in the metric of `scale`, to change its value by `change`.
+    pub(super) fn shift(&self, x: &mut [f64], change: f64, scale: &[f64]) {
+        let shift = |(j, a): (usize, f64)| x[j] += change * a * scale[j] * scale[j];
+        match self.terms {
+            [] => (self.first..).zip(self.coefficients.iter().copied()).for_each(shift),
+            terms => terms.iter().copied().for_each(shift),
+        }
     }
 
     pub(super) fn add_to(&self, target: &mut [f64], factor: f64) {
@@ -39,12 +57,13 @@ impl Row<'_> {
 pub(super) struct Rows {
     scale: Vec<f64>,
     coefficients: Vec<f64>,
+    terms: Vec<(usize, f64)>,
     stored: Vec<Stored>,
 }
 
 impl Rows {
     pub(super) fn new(scale: Vec<f64>) -> Self {
-        Self { scale, coefficients: Vec::new(), stored: Vec::new() }
+        Self { scale, coefficients: Vec::new(), terms: Vec::new(), stored: Vec::new() }
     }
 
     pub(super) fn scale(&self) -> &[f64] {
@@ -76,7 +95,14 @@ impl Rows {
         let start = self.coefficients.len();
         self.coefficients.extend(coefficients.iter().map(|a| a / divisor));
         let coefficients = start..self.coefficients.len();
+        let non_zero =
+            (first..).zip(self.coefficients[start..].iter().copied()).filter(|&(_, a)| a != 0.0);
+        let first_term = self.terms.len();
+        if SPARSE * non_zero.clone().count() < coefficients.len() {
+            self.terms.extend(non_zero);
+        }
         self.stored.push(Stored {
+            terms: first_term..self.terms.len(),
             first,
             coefficients,
             lower: lower / divisor,
@@ -85,10 +111,11 @@ impl Rows {
         divisor
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn get(&self, index: usize) -> Row<'_> {
-        let Stored { first, ref coefficients, lower, upper } = self.stored[index];
-        Row { first, coefficients: &self.coefficients[coefficients.clone()], lower, upper }
+        let Stored { first, ref coefficients, ref terms, lower, upper } = self.stored[index];
+        let terms = &self.terms[terms.clone()];
+        Row { first, coefficients: &self.coefficients[coefficients.clone()], terms, lower, upper }
     }
 
     /// The rows from index `first` on.

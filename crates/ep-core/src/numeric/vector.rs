@@ -1,7 +1,16 @@
 //! Vector kernels, written so that they vectorise and give the same bits on every processor.
 
+use multiversion::multiversion;
+
+/// Runs `work` with the widest vector instructions of this processor. Only what is inlined into it
+/// gains, so mark the closure and what it calls `#[inline(always)]`.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+pub fn vectorised<T, F: FnOnce() -> T>(work: F) -> T {
+    work()
+}
+
 /// The inner product over the shorter of the two lengths.
-#[inline]
+#[inline(always)]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     let length = a.len().min(b.len());
     let (a, a_rest) = a[..length].as_chunks::<8>();
@@ -21,7 +30,7 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 /// `target += factor * source`.
-#[inline]
+#[inline(always)]
 pub fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
     for (target, source) in target.iter_mut().zip(source) {
         *target += factor * source;

@@ -3,6 +3,7 @@
 use super::elimination::{Affine, Elimination, check_limits};
 use super::lp::snap;
 use super::{HUGE, Row, System, TimeLeft, interior, power_of_two};
+use crate::numeric::vectorised;
 
 /// A side with no bound starts this many natural sizes from the first feasible point.
 const WORKING_SPAN: f64 = 10.0;
@@ -271,6 +272,26 @@ impl Region {
             x[*variable] =
                 snap(constant + sum, row.lower, row.upper, dust + 8.0 * f64::EPSILON * size);
         }
+    }
+
+    /// [Expands](Self::expand) points that are stored end to end, which is quicker than one by one.
+    pub fn expand_all(&self, coordinates: &[f64], points: &mut [f64]) {
+        let n = self.dimension();
+        vectorised(
+            #[inline(always)]
+            || {
+                for (k, x) in points.chunks_exact_mut(self.variables().max(1)).enumerate() {
+                    let z = &coordinates[k * n..][..n];
+                    if self.determined.is_empty() {
+                        for ((x, &value), free) in x.iter_mut().zip(z).zip(&self.free) {
+                            *x = snap(value, free.lower, free.upper, free.dust) * free.scale;
+                        }
+                    } else {
+                        self.expand(z, x);
+                    }
+                }
+            },
+        );
     }
 
     /// Writes the coordinates of the full point `x`, which should meet the equalities, to `z`.

@@ -14,7 +14,7 @@ use ep_core::internal::numeric::violation;
 use ep_core::{Halt, Run, TOLERANCE};
 use mutation::{SMALLEST_STEP, mutate};
 use population::{Fitness, Population};
-use rand::{Rng, RngExt};
+use recombination::draw_pair;
 use selection::Selector;
 
 pub(crate) fn search(settings: &Settings, mut space: Space, run: &mut Run) -> Result<(), Halt> {
@@ -32,6 +32,7 @@ pub(crate) fn search(settings: &Settings, mut space: Space, run: &mut Run) -> Re
     let mut generation = Generation {
         settings,
         offspring: Population::filled(lambda, &start, &sigma, Fitness::WORST),
+        pairs: vec![[0; 2]; lambda],
         legal: Vec::with_capacity(lambda),
         costs: vec![0.0; lambda],
         values: vec![0.0; lambda * m],
@@ -63,6 +64,8 @@ struct Generation<'a> {
     settings: &'a Settings,
     space: Space,
     offspring: Population,
+    /// Each offspring's parents.
+    pairs: Vec<[usize; 2]>,
     /// The offspring that were not disqualified.
     legal: Vec<usize>,
     costs: Vec<f64>,
@@ -72,14 +75,16 @@ struct Generation<'a> {
 impl Generation<'_> {
     /// Breeds λ offspring, keeps at the front those within the linear constraints, and counts them.
     fn breed(&mut self, parents: &Population, rng: &mut Stream) -> usize {
-        let (n, lambda) = (self.space.dimension(), self.offspring.len());
-        for child in 0..lambda {
-            let pair = [(); 2].map(|()| rng.random_range(0..parents.len()));
-            let (x, sigma) = self.offspring.individual(child);
-            self.settings.recombination.apply(&parents.x, pair, x, rng);
-            self.settings.step_recombination.apply(&parents.sigma, pair, sigma, rng);
-        }
-        mutate(&mut self.offspring.x, &mut self.offspring.sigma, self.settings.delta_sigma(n), rng);
+        let Self { settings, offspring, pairs, .. } = self;
+        pairs.fill_with(|| draw_pair(parents.len(), rng));
+        settings.recombination.apply(&parents.x, pairs, &mut offspring.x, rng);
+        settings.step_recombination.apply(&parents.sigma, pairs, &mut offspring.sigma, rng);
+        mutate(
+            &mut offspring.x,
+            &mut offspring.sigma,
+            settings.delta_sigma(self.space.dimension()),
+            rng,
+        );
         let count = self.offspring.gather(|x| self.space.region.contains(x));
         if count == 0 {
             // Otherwise a run that is wedged in a corner would never spend its evaluations.
@@ -106,7 +111,7 @@ impl Generation<'_> {
     }
 
     /// Starts afresh while the problem has been undefined at every point tried.
-    fn scatter(&self, parents: &mut Population, first_sigma: &[f64], rng: &mut impl Rng) {
+    fn scatter(&self, parents: &mut Population, first_sigma: &[f64], rng: &mut Stream) {
         for index in 0..parents.len() {
             let (x, sigma) = parents.individual(index);
             self.space.region.random_point(rng, x);

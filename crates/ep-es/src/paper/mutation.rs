@@ -1,8 +1,7 @@
 //! Mutation with self-adapted step sizes.
 
 use ep_core::internal::Stream;
-use ep_core::internal::numeric::fill_normal;
-use multiversion::multiversion;
+use ep_core::internal::numeric::{fill_normal, vectorised};
 
 /// Step sizes stay clear of subnormal numbers, which are slow, and of overflow.
 pub(super) const SMALLEST_STEP: f64 = 1e-60;
@@ -12,16 +11,22 @@ const BLOCK: usize = 128;
 
 /// `σ' = σ exp(N(0, Δσ))`, then `x' = x + N(0, σ')`, component by component. The slices may hold a
 /// whole generation.
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 pub fn mutate(x: &mut [f64], sigma: &mut [f64], delta_sigma: f64, rng: &mut Stream) {
     let mut noise = [0.0; 2 * BLOCK];
     for (x, sigma) in x.chunks_mut(BLOCK).zip(sigma.chunks_mut(BLOCK)) {
         fill_normal(&mut noise[..2 * x.len()], rng);
         let (changes, moves) = noise.split_at(x.len());
-        for (((x, sigma), change), step) in x.iter_mut().zip(sigma).zip(changes).zip(moves) {
-            *sigma = (*sigma * exp(delta_sigma * change)).clamp(SMALLEST_STEP, LARGEST_STEP);
-            *x += *sigma * step;
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for (((x, sigma), change), step) in x.iter_mut().zip(sigma).zip(changes).zip(moves)
+                {
+                    *sigma =
+                        (*sigma * exp(delta_sigma * change)).clamp(SMALLEST_STEP, LARGEST_STEP);
+                    *x += *sigma * step;
+                }
+            },
+        );
     }
 }
 

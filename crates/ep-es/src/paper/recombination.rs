@@ -1,7 +1,10 @@
 //! Discrete and intermediate recombination, each in a local and a global mode.
 
-use rand::{Rng, RngExt};
+use ep_core::internal::Stream;
+use ep_core::internal::numeric::vectorised;
+use rand::Rng;
 use serde::{Deserialize, Serialize};
+use std::hint::select_unpredictable;
 
 /// How an offspring's variables, or its step sizes, are made from the parents'.
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq, Serialize)]
@@ -20,38 +23,74 @@ pub enum Recombination {
 }
 
 impl Recombination {
-    /// Makes `child` from `parents`, which are stored end to end. The local modes use `pair`.
-    #[inline]
-    pub fn apply(self, parents: &[f64], pair: [usize; 2], child: &mut [f64], rng: &mut impl Rng) {
-        let n = child.len();
-        let [first, second] = pair.map(|parent| &parents[parent * n..][..n]);
-        match self {
-            Self::None => child.copy_from_slice(first),
-            Self::Discrete => {
-                for (block, components) in child.chunks_mut(64).enumerate() {
-                    let coins = rng.next_u64();
-                    for (bit, component) in components.iter_mut().enumerate() {
-                        *component = [first, second][(coins >> bit) as usize & 1][64 * block + bit];
+    /// Makes a child from `parents` for each of the `pairs`, which the global modes ignore. Parents
+    /// and children are stored end to end.
+    pub fn apply(
+        self,
+        parents: &[f64],
+        pairs: &[[usize; 2]],
+        children: &mut [f64],
+        rng: &mut Stream,
+    ) {
+        let n = children.len() / pairs.len();
+        vectorised(
+            #[inline(always)]
+            || {
+                for (child, &[first, second]) in children.chunks_exact_mut(n).zip(pairs) {
+                    let (first, second) = (&parents[first * n..][..n], &parents[second * n..][..n]);
+                    match self {
+                        Self::None => child.copy_from_slice(first),
+                        Self::Discrete => discrete(first, second, child, rng),
+                        Self::Intermediate => intermediate(first, second, child),
+                        Self::GlobalDiscrete => global(parents, child, rng, |a, _| a),
+                        Self::GlobalIntermediate => global(parents, child, rng, f64::midpoint),
                     }
                 }
-            }
-            Self::Intermediate => {
-                for ((component, a), b) in child.iter_mut().zip(first).zip(second) {
-                    *component = 0.5 * (a + b);
-                }
-            }
-            Self::GlobalDiscrete | Self::GlobalIntermediate => {
-                let count = parents.len() / n;
-                let mut donor = |i: usize| parents[rng.random_range(0..count) * n + i];
-                for (i, component) in child.iter_mut().enumerate() {
-                    // One of a random pair is just a random parent.
-                    *component = if self == Self::GlobalDiscrete {
-                        donor(i)
-                    } else {
-                        0.5 * (donor(i) + donor(i))
-                    };
-                }
-            }
-        }
+            },
+        );
     }
+}
+
+#[inline(always)]
+fn discrete(first: &[f64], second: &[f64], child: &mut [f64], rng: &mut Stream) {
+    let mut coins = 0;
+    let (blocks, rest) = child.as_chunks_mut::<4>();
+    let ((first, first_rest), (second, second_rest)) =
+        (first.as_chunks::<4>(), second.as_chunks::<4>());
+    for (k, (block, (a, b))) in blocks.iter_mut().zip(first.iter().zip(second)).enumerate() {
+        coins = if k % 15 == 0 { rng.next_u64() } else { coins >> 4 };
+        *block = std::array::from_fn(|lane| {
+            select_unpredictable(coins & 1 << lane == 0, a[lane], b[lane])
+        });
+    }
+    coins = if blocks.is_empty() { rng.next_u64() } else { coins >> 4 };
+    for (lane, (component, (&a, &b))) in
+        rest.iter_mut().zip(first_rest.iter().zip(second_rest)).enumerate()
+    {
+        *component = select_unpredictable(coins & 1 << lane == 0, a, b);
+    }
+}
+
+#[inline(always)]
+fn intermediate(first: &[f64], second: &[f64], child: &mut [f64]) {
+    for ((component, a), b) in child.iter_mut().zip(first).zip(second) {
+        *component = 0.5 * (a + b);
+    }
+}
+
+/// Combines each component from a new pair. The first of a random pair is as good as either.
+fn global(parents: &[f64], child: &mut [f64], rng: &mut Stream, combine: impl Fn(f64, f64) -> f64) {
+    let n = child.len();
+    let count = parents.len() / n;
+    for (i, component) in child.iter_mut().enumerate() {
+        let [a, b] = draw_pair(count, rng).map(|parent| parents[parent * n + i]);
+        *component = combine(a, b);
+    }
+}
+
+/// Two of `count` parents, which may be the same one.
+#[inline]
+pub(super) fn draw_pair(count: usize, rng: &mut Stream) -> [usize; 2] {
+    let bits = rng.next_u64();
+    [bits >> 32, bits & 0xffff_ffff].map(|half| ((half * count as u64) >> 32) as usize)
 }

@@ -3,70 +3,76 @@
 //! Each penalty is made about as steep, across the population, as the Lagrangian itself. It then
 //! needs no tuning, does not depend on a constraint's units, and leaves no kink at the optimum.
 
-/// The penalty's spread against the Lagrangian's.
-const STIFFNESS: f64 = 1.0;
-/// The share of the classical multiplier update that is made in one generation.
-const LEARNING_RATE: f64 = 0.1;
+/// The limits of a penalty's spread against the Lagrangian's. A soft penalty is the quicker to
+/// slide along, and a stiff one brings back a population that has drifted off its constraint.
+const STIFFNESS: (f64, f64) = (0.6, 30.0);
+/// The factor by which the stiffness changes in one generation.
+const STIFFENING: f64 = 1.1;
+/// The share of the classical multiplier update that is made in one generation. Multipliers that
+/// move faster than the population oscillate at a vertex.
+const LEARNING_RATE: f64 = 0.03;
 
-pub(super) struct Lagrangian {
-    ranges: Vec<(f64, f64)>,
+pub(super) struct Lagrangian(Vec<Term>);
+
+/// One constraint's part in it.
+struct Term {
+    range: (f64, f64),
     /// Positive where the upper limit binds, negative where the lower one does.
-    multipliers: Vec<f64>,
-    penalties: Vec<f64>,
+    multiplier: f64,
+    /// Zero until the constraint has been seen to vary.
+    penalty: f64,
+    stiffness: f64,
 }
 
 impl Lagrangian {
     pub(super) fn new(ranges: &[(f64, f64)]) -> Self {
-        Self {
-            ranges: ranges.to_vec(),
-            multipliers: vec![0.0; ranges.len()],
-            penalties: vec![0.0; ranges.len()],
-        }
+        let term = |&range| Term { range, multiplier: 0.0, penalty: 0.0, stiffness: 1.0 };
+        Self(ranges.iter().map(term).collect())
     }
 
     /// Adds the constraints' terms to a generation's `costs`, and learns from its `values`.
     pub(super) fn apply(&mut self, costs: &mut [f64], values: &[f64]) {
-        let m = self.ranges.len();
+        let m = self.0.len();
         if m == 0 {
             return;
         }
-        let samples = values.chunks_exact(m);
-        let plain = costs.iter().zip(samples.clone()).map(|(cost, values)| {
+        let plain = costs.iter().zip(values.chunks_exact(m)).map(|(cost, values)| {
             cost + values
                 .iter()
-                .zip(&self.multipliers)
-                .map(|(value, multiplier)| value * multiplier)
+                .zip(&self.0)
+                .map(|(value, term)| value * term.multiplier)
                 .sum::<f64>()
         });
-        let (_, spread) = centre_and_spread(plain);
-        let spread = if spread > 0.0 {
-            spread
-        } else {
-            1e-12 * (1.0 + centre_and_spread(costs.iter().copied()).0.abs())
-        };
-
-        for (k, &(lower, upper)) in self.ranges.iter().enumerate() {
-            let (centre, width) = centre_and_spread(samples.clone().map(|values| values[k]));
-            let (multiplier, penalty) = (&mut self.multipliers[k], &mut self.penalties[k]);
-            let wanted = STIFFNESS * spread / (width * width);
-            if wanted.is_normal() {
-                *penalty =
-                    if *penalty > 0.0 { *penalty * (wanted / *penalty).powf(0.3) } else { wanted };
-            }
-            let weight = if *penalty > 0.0 { *penalty } else { spread };
-            // The distance from the limit that binds, or what releases the multiplier if none does.
-            let residual =
-                |value: f64| value - (value + *multiplier / weight).max(lower).min(upper);
-            for (cost, values) in costs.iter_mut().zip(samples.clone()) {
-                let residual = residual(values[k]);
-                *cost += residual * (*multiplier + 0.5 * weight * residual);
-            }
-            let change =
-                LEARNING_RATE * weight * residual(centre).max(-3.0 * width).min(3.0 * width);
-            if change.is_finite() {
-                *multiplier += change;
-            }
+        let (centre, spread) = centre_and_spread(plain);
+        let spread = if spread > 0.0 { spread } else { 1e-12 * (1.0 + centre.abs()) };
+        for (i, term) in self.0.iter_mut().enumerate() {
+            term.apply(costs, values[i..].iter().step_by(m).copied(), spread);
         }
+    }
+}
+
+impl Term {
+    fn apply(&mut self, costs: &mut [f64], values: impl Iterator<Item = f64> + Clone, spread: f64) {
+        let (centre, width) = centre_and_spread(values.clone());
+        let wanted = self.stiffness * spread / (width * width);
+        if wanted.is_normal() {
+            let known = if self.penalty > 0.0 { self.penalty } else { wanted };
+            self.penalty = known * (wanted / known).powf(0.2);
+        }
+        let (multiplier, (lower, upper)) = (self.multiplier, self.range);
+        let weight = if self.penalty > 0.0 { self.penalty } else { spread };
+        // The distance from the limit that binds, or what releases the multiplier if none does.
+        let residual = |value: f64| value - (value + multiplier / weight).max(lower).min(upper);
+        for (cost, value) in costs.iter_mut().zip(values) {
+            *cost += residual(value) * (multiplier + 0.5 * weight * residual(value));
+        }
+        let change = LEARNING_RATE * weight * residual(centre).max(-3.0 * width).min(3.0 * width);
+        if change.is_finite() {
+            self.multiplier += change;
+        }
+        let adrift = residual(centre).abs() > 0.5 * width;
+        self.stiffness = (self.stiffness * if adrift { STIFFENING } else { STIFFENING.recip() })
+            .clamp(STIFFNESS.0, STIFFNESS.1);
     }
 }
 

@@ -64,10 +64,15 @@ fn an_impossible_curve_gives_the_least_violating_point() {
 
 #[test]
 fn an_objective_that_falls_without_limit_is_reported() {
-    for objective in ["-x1 - x2", "x2^2 - sqrt(x1)", "abs(x2) - floor(x1)", "-exp(x1)"] {
-        let problem = variables(2, 0.0..).minimize(objective).constraint("x1 * x2 >= -1");
-        let outcome = solve(&EvolutionStrategy::default(), problem, &budget(20_000));
-        assert_eq!(outcome.stop(), Some(Stop::Unbounded), "{objective}");
+    for objective in
+        ["-x1 - x2", "x2^2 - sqrt(x1)", "abs(x2) - floor(x1)", "-exp(x1)", "-log(1 + x1)"]
+    {
+        for solver in both_presets() {
+            let problem = variables(2, 0.0..).minimize(objective).constraint("x1 * x2 >= -1");
+            let outcome = solve(&solver, problem, &budget(50_000));
+            assert_eq!(outcome.stop(), Some(Stop::Unbounded), "{objective}, {}", outcome.preset());
+            assert!(outcome.message().unwrap().contains("without limit"));
+        }
     }
 }
 

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 fn components(kind: Recombination) -> Vec<u8> {
     let parents = [[0.0; 200], [2.0; 200], [8.0; 200]].concat();
     let mut child = [f64::NAN; 200];
-    kind.apply(&parents, [1, 2], &mut child, &mut Stream::seed_from_u64(1));
+    kind.apply(&parents, &[[1, 2]], &mut child, &mut Stream::seed_from_u64(1));
     child.iter().map(|&x| x as u8).collect::<BTreeSet<_>>().into_iter().collect()
 }
 

@@ -57,3 +57,15 @@ fn a_start_wedged_in_a_corner_still_spends_its_budget() {
     let outcome = solve(&EvolutionStrategy::paper(), corner, &budget(200).start([0.0; 40]));
     assert_eq!((outcome.evaluations(), outcome.objective()), (200, Some(0.0)));
 }
+
+#[test]
+fn generations_allocate_nothing() {
+    let allocations = |generations| {
+        let (problem, options) = (problem_p(), Options::new().generations(generations).threads(1));
+        let run = || drop(EvolutionStrategy::paper().solve(&problem, &options).unwrap());
+        allocation_counter::measure(run).count_total
+    };
+    // Only the history of improvements grows, by doubling.
+    let (short, long) = (allocations(10), allocations(1000));
+    assert!(short > 0 && long < short + 12, "{short} and then {long}");
+}

@@ -32,7 +32,7 @@ fn covariance_adaptation_runs_alone_with_a_given_population() {
         variables(5, -1.0..=1.0).minimize("x1^2 + x5^2"),
         &budget(9999).generations(10),
     );
-    assert_eq!(outcome.evaluations(), 1 + 10 * 70);
+    assert_eq!(outcome.evaluations(), 10 * 70);
 }
 
 #[test]

@@ -1,5 +1,9 @@
 use crate::{assert_reaches, budget, solve, variables};
-use ep_es::{EvolutionStrategy, Options, Outcome, Problem, ProblemBuilder, Solver};
+use ep_core::internal::Stream;
+use ep_es::{Batch, EvolutionStrategy, Options, Outcome, Problem, ProblemBuilder, Solver};
+use rand::{RngExt, SeedableRng};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
 
 fn tuned(problem: ProblemBuilder, options: &Options) -> Outcome {
     solve(&EvolutionStrategy::default(), problem, options)
@@ -76,4 +80,72 @@ fn a_start_leads_into_a_valley_too_narrow_to_find() {
     let needle = variables(4, -100.0..=100.0)
         .minimize_fn(|x| -(-x.iter().map(|x| (x - 70.0).powi(2)).sum::<f64>()).exp());
     assert_reaches(&tuned(needle, &budget(300).start([70.5; 4])), -1.0, 1e-6);
+}
+
+#[test]
+fn an_objective_that_is_rounded_or_noisy_is_solved_in_few_evaluations() {
+    let draws = Mutex::new(Stream::seed_from_u64(1));
+    let blurs: [Box<dyn Fn(f64) -> f64 + Send + Sync>; 2] = [
+        Box::new(|exact| (exact * 1e4).round() / 1e4),
+        Box::new(move |exact| exact + 1e-4 * draws.lock().unwrap().random::<f64>()),
+    ];
+    for blur in blurs {
+        let problem = variables(4, -3.0..=3.0)
+            .minimize_fn(move |x| blur(x[0] + 2.0 * x[1] + 2.0 * x[2] + 4.0 * x[3]))
+            .constraint("x1^2 + x2^2 + x3^2 + x4^2 = 4");
+        assert_reaches(&tuned(problem, &budget(2000)), -10.0, 1e-3);
+    }
+}
+
+#[test]
+fn evaluations_that_fail_at_random_do_not_stop_the_search() {
+    let draws = Mutex::new(Stream::seed_from_u64(1));
+    let flaky = move |x: &[f64]| draws.lock().unwrap().random_bool(0.7).then(|| x[0] + x[1] + x[2]);
+    let problem = variables(3, -3.0..=3.0).minimize_fn(flaky).constraint("x1^2 + x2^2 + x3^2 = 3");
+    let outcome = tuned(problem, &budget(5000));
+    assert_reaches(&outcome, -3.0, 1e-6);
+    assert!(outcome.failed_evaluations() > 1000);
+}
+
+#[test]
+fn a_budget_too_small_to_converge_still_ends_on_the_constraints() {
+    let ellipsoid = (1..=30).map(|i| format!("{i}*x{i}^2")).collect::<Vec<_>>().join(" + ");
+    let problem = variables(30, -1.0..=1.0)
+        .minimize_fn(|x| x.iter().sum::<f64>())
+        .constraint(format!("{ellipsoid} = 50"));
+    assert!(tuned(problem, &budget(200)).is_feasible());
+}
+
+#[test]
+fn a_right_side_too_large_for_an_absolute_tolerance_is_met() {
+    let problem = variables(2, 1.0..=1e8)
+        .variable("area", 0.0..=1e15)
+        .minimize("x1 + abs(x2 - 4e6) + x2")
+        .constraint("x1 * x2 = area")
+        .constraint("area >= 2e13");
+    assert_reaches(&tuned(problem, &budget(20_000)), 9e6, 90.0);
+}
+
+#[test]
+fn two_hundred_variables_under_a_hundred_curved_constraints_are_solved() {
+    let discs = (1..=100).map(|i| format!("x{}^2 + x{}^2 <= 2", 2 * i - 1, 2 * i));
+    let problem = discs.fold(variables(200, -2.0..=2.0), ProblemBuilder::constraint);
+    let problem = problem.minimize_fn(|x| x.iter().sum::<f64>());
+    assert_reaches(&tuned(problem, &budget(4000).target(-199.9999)), -200.0, 1e-3);
+}
+
+#[test]
+fn most_evaluations_are_asked_in_batches() {
+    let alone = Arc::new(AtomicUsize::new(0));
+    let counter = Arc::clone(&alone);
+    let evaluator = move |batch: &mut Batch<'_>| {
+        counter.fetch_add(usize::from(batch.points().len() == 1), Ordering::Relaxed);
+        for (index, x) in batch.points().enumerate() {
+            batch.set(index, &[x.iter().map(|x| x.sin()).sum()]);
+        }
+        Ok(())
+    };
+    let problem = variables(12, -9.0..=9.0).minimize_with(evaluator, &[]).constraint("x1 * x2 = 1");
+    tuned(problem, &budget(10_000));
+    assert!((1..2000).contains(&alone.load(Ordering::Relaxed)));
 }

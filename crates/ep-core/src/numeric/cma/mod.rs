@@ -5,13 +5,15 @@ mod rates;
 mod repair;
 mod shape;
 
-use super::vector::{add_scaled, dot, extent, multiply};
+use super::vector::{add_scaled, dot, extent, multiply, vectorised};
 use super::{Polytope, fill_normal};
 use progress::Progress;
 use rand::Rng;
 use rates::Rates;
 use repair::Repair;
 use shape::Shape;
+use std::borrow::Cow;
+use std::convert::Infallible;
 
 /// Above this many variables a full matrix is too slow to learn, and only its diagonal is adapted.
 const LARGEST_FULL: usize = 100;
@@ -20,7 +22,7 @@ const LARGEST_FULL: usize = 100;
 /// [has converged](Self::has_converged). The polytope should have an interior.
 #[derive(Clone, Debug)]
 pub struct Cma<'a> {
-    polytope: &'a Polytope,
+    polytope: Cow<'a, Polytope>,
     rates: Rates,
     shape: Shape,
     repair: Repair,
@@ -48,16 +50,26 @@ impl<'a> Cma<'a> {
     /// Starts at `mean`, with a deviation of `sigma` units of the polytope's scale and at least four
     /// samples a generation. The polytope must have a variable.
     pub fn new(polytope: &'a Polytope, mean: &[f64], sigma: f64, population: usize) -> Self {
+        Self::within(Cow::Borrowed(polytope), mean, sigma, population)
+    }
+
+    /// As [`new`](Self::new), for a run that may own its polytope.
+    pub fn within(
+        polytope: Cow<'a, Polytope>,
+        mean: &[f64],
+        sigma: f64,
+        population: usize,
+    ) -> Self {
         let (n, population) = (mean.len(), population.max(4));
         let diagonal = n > LARGEST_FULL;
         let mut mean = mean.to_vec();
         let broken = !polytope.project(&mut mean);
         Self {
-            polytope,
             rates: Rates::new(n, population, diagonal),
             shape: Shape::new(polytope.scale(), diagonal),
             repair: Repair::new(mean.clone()),
             progress: Progress::new(n, population),
+            polytope,
             mean,
             sigma,
             step_path: vec![0.0; n],
@@ -105,18 +117,34 @@ impl<'a> Cma<'a> {
 
     /// Draws a generation: points of the polytope, stored end to end.
     pub fn ask<R: Rng + ?Sized>(&mut self, rng: &mut R) -> &[f64] {
+        let Ok(points) = self.ask_polling(rng, || Ok::<_, Infallible>(()));
+        points
+    }
+
+    /// As [`ask`](Self::ask), with a call to `poll` after each sample that needed repair.
+    pub fn ask_polling<R: Rng + ?Sized, E>(
+        &mut self,
+        rng: &mut R,
+        mut poll: impl FnMut() -> Result<(), E>,
+    ) -> Result<&[f64], E> {
         let (n, population) = (self.mean.len(), self.population());
         fill_normal(&mut self.normals, rng);
-        self.shape.correlate(&self.normals, &mut self.steps, population);
+        vectorised(
+            #[inline(always)]
+            || self.shape.correlate(&self.normals, &mut self.steps, population),
+        );
         for (k, point) in self.points.chunks_exact_mut(n).enumerate() {
             for ((x, mean), steps) in
                 point.iter_mut().zip(&self.mean).zip(self.steps.chunks_exact(population))
             {
                 *x = mean + self.sigma * steps[k];
             }
-            self.distances[k] = self.repair.apply(self.polytope, &self.shape, point);
+            self.distances[k] = self.repair.apply(&self.polytope, &self.shape, point);
+            if self.distances[k] > 0.0 {
+                poll()?;
+            }
         }
-        &self.points
+        Ok(&self.points)
     }
 
     /// Learns from the costs of the points last asked for. NaN ranks last.
@@ -132,7 +160,7 @@ impl<'a> Cma<'a> {
             add_ranks(&mut scores, &ranking, 1.0);
             add_ranks(&mut scores, &sorted(self.distances.iter().copied()), self.repair.weight());
             ranking = sorted(scores.into_iter());
-            self.repair.adapt(self.polytope, &self.shape, &self.mean, self.sigma, &self.points);
+            self.repair.adapt(&self.polytope, &self.shape, &self.mean, self.sigma, &self.points);
         } else if on_plateau {
             self.sigma *= 1.2;
         }
@@ -190,7 +218,10 @@ impl<'a> Cma<'a> {
             *weight *=
                 rank_many * if *weight < 0.0 { self.mean.len() as f64 / squared } else { 1.0 };
         }
-        self.broken |= !self.shape.update(keep, rank_one, &self.shape_path, &weights, &self.steps);
+        self.broken |= !vectorised(
+            #[inline(always)]
+            || self.shape.update(keep, rank_one, &self.shape_path, &weights, &self.steps),
+        );
     }
 }
 

@@ -67,10 +67,7 @@ impl Repair {
                 let shortfall = value.max(row.lower).min(row.upper) - value;
                 if shortfall != 0.0 {
                     inside = false;
-                    let scaled = row.coefficients.iter().zip(&polytope.scale()[row.first..]);
-                    for (x, (a, scale)) in x[row.first..].iter_mut().zip(scaled) {
-                        *x += 1.5 * shortfall * a * scale * scale;
-                    }
+                    row.shift(x, 1.5 * shortfall, polytope.scale());
                 }
             }
             polytope.snap(x);

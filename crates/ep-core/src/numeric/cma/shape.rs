@@ -38,6 +38,7 @@ impl Shape {
     }
 
     /// Turns standard normal samples into steps with this covariance.
+    #[inline(always)]
     pub(super) fn correlate(&self, normals: &[f64], steps: &mut [f64], population: usize) {
         steps.fill(0.0);
         for (i, step) in steps.chunks_exact_mut(population).enumerate() {
@@ -74,6 +75,7 @@ impl Shape {
 
     /// `C = keep C + rate path path' + sum of weights[k] step[k] step[k]'`. Returns false if the
     /// result is not positive definite.
+    #[inline(always)]
     pub(super) fn update(
         &mut self,
         keep: f64,

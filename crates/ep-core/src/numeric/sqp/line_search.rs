@@ -45,6 +45,8 @@ pub(super) struct Line<'a> {
     pub(super) slopes: &'a Slopes,
     pub(super) curvature: &'a Curvature,
     pub(super) merit: &'a Merit<'a>,
+    /// The longest step, in units of scale.
+    pub(super) reach: f64,
 }
 
 impl Sqp<'_> {
@@ -59,7 +61,7 @@ impl Sqp<'_> {
         let scale = self.polytope.scale();
         let rate = dot(&slopes.cost, &step.direction) - merit.penalty(from);
         let size = extent(&step.direction, scale);
-        let mut length = (2.0 * (1.0 + extent(&from.x, scale)) / size).min(1.0);
+        let mut length = (line.reach.min(2.0 * (1.0 + extent(&from.x, scale))) / size).min(1.0);
         let gain = |point: &Point| merit.of(from) - merit.of(point);
         for attempt in 0..MOST_TRIALS {
             if !(rate < 0.0 && length * size > 1e-15) {

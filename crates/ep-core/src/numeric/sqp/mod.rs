@@ -21,6 +21,8 @@ pub struct Sqp<'a> {
     iterations: usize,
     first_step: f64,
     tolerance: f64,
+    rival: Option<&'a Point>,
+    coarse_step: Option<f64>,
 }
 
 impl<'a> Sqp<'a> {
@@ -30,7 +32,15 @@ impl<'a> Sqp<'a> {
     /// A refinement under nonlinear constraints whose values must lie in `ranges`.
     pub fn new(polytope: &'a Polytope, ranges: &'a [(f64, f64)]) -> Self {
         let iterations = 100 + 4 * polytope.dimension();
-        Self { polytope, ranges, iterations, first_step: 0.5, tolerance: 1e-10 }
+        Self {
+            polytope,
+            ranges,
+            iterations,
+            first_step: 0.5,
+            tolerance: 1e-10,
+            rival: None,
+            coarse_step: None,
+        }
     }
 
     /// Limits the iterations, each of which costs about one evaluation a variable.
@@ -46,6 +56,17 @@ impl<'a> Sqp<'a> {
     /// Sets the relative gain in cost that is no longer worth an iteration.
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self { tolerance, ..self }
+    }
+
+    /// Gives up once the refinement is clearly heading for this local optimum, or for a worse one.
+    pub fn rival(self, rival: Option<&'a Point>) -> Self {
+        Self { rival, ..self }
+    }
+
+    /// Takes second-order differences over this share of each variable's size, which reach across
+    /// noise and rounding in the functions.
+    pub fn coarse_differences(self, coarse_step: Option<f64>) -> Self {
+        Self { coarse_step, ..self }
     }
 
     /// Refines the point of the polytope nearest to `start`. If there is none, nothing is evaluated
@@ -66,19 +87,29 @@ impl<'a> Sqp<'a> {
     /// Refines a point that is already evaluated. The result is never worse than a feasible start.
     pub fn refine_from<E>(
         &self,
+        start: Point,
+        evaluate: impl FnMut(&[f64], &mut [f64], &mut [f64]) -> Result<(), E>,
+    ) -> Result<Point, E> {
+        self.refine_with_prices(start, evaluate).map(|(point, _)| point)
+    }
+
+    /// As [`refine_from`](Self::refine_from), with the size of each nonlinear constraint's multiplier.
+    pub fn refine_with_prices<E>(
+        &self,
         mut start: Point,
         mut evaluate: impl FnMut(&[f64], &mut [f64], &mut [f64]) -> Result<(), E>,
-    ) -> Result<Point, E> {
+    ) -> Result<(Point, Vec<f64>), E> {
+        let unpriced = vec![0.0; self.ranges.len()];
         if start.x.is_empty() || !start.is_defined() {
-            return Ok(start);
+            return Ok((start, unpriced));
         }
         if !self.polytope.contains(&start.x) {
             let mut x = start.x.clone();
             if !self.polytope.project_polling(&mut x, &mut polling(&mut evaluate))? {
-                return Ok(start);
+                return Ok((start, unpriced));
             }
             start = Point::evaluate(x, self.ranges.len(), &mut evaluate)?;
-            return self.refine_from(start, evaluate);
+            return self.refine_with_prices(start, evaluate);
         }
         Descent::new(self, start, &mut evaluate)?.run(&mut evaluate)
     }

@@ -1,9 +1,12 @@
-//! Gradients of the objective and the constraints, by finite differences asked as one batch.
+//! Gradients of the objective and the constraints, by finite differences asked in batches.
 
 use super::polling;
 use super::probes::Probes;
 use crate::numeric::vector::add_scaled;
 use crate::numeric::{Evaluate, Point, Polytope};
+
+/// The numbers in one batch of probes, which keeps the time between two polls short.
+const LARGEST_BATCH: usize = 1 << 16;
 
 /// The order of a difference formula.
 #[derive(Clone, Copy, PartialEq)]
@@ -11,6 +14,8 @@ pub(super) enum Order {
     First,
     /// Twice the evaluations, for when the first order's error stops progress.
     Second,
+    /// The second order over this relative step.
+    Coarse(f64),
 }
 
 impl Order {
@@ -18,6 +23,7 @@ impl Order {
         match self {
             Self::First => 4e-8,
             Self::Second => 8e-6,
+            Self::Coarse(step) => step,
         }
     }
 
@@ -25,7 +31,7 @@ impl Order {
     fn stencil(self) -> &'static [(f64, f64)] {
         match self {
             Self::First => &[(1.0, 1.0)],
-            Self::Second => &[(0.5, 4.0), (1.0, -1.0)],
+            Self::Second | Self::Coarse(_) => &[(0.5, 4.0), (1.0, -1.0)],
         }
     }
 }
@@ -52,15 +58,19 @@ impl Slopes {
                 .collect();
         let mut probes = Probes::new(polytope, &at.x, steps, &mut polling(evaluate))?;
 
+        let mut measure = |probes: &Probes, chosen: &[usize]| {
+            let mut changes = Vec::with_capacity(chosen.len());
+            for batch in chosen.chunks(LARGEST_BATCH.div_ceil(at.x.len())) {
+                changes.extend(changes_along(polytope, at, probes, batch, order, evaluate)?);
+            }
+            Ok(changes)
+        };
         let all: Vec<usize> = (0..probes.len()).collect();
-        let mut changes = changes_along(polytope, at, &probes, &all, order, evaluate)?;
+        let mut changes = measure(&probes, &all)?;
         let undefined = |change: &[f64]| change.iter().any(|value| !value.is_finite());
         let reversed: Vec<usize> =
             all.into_iter().filter(|&k| undefined(&changes[k]) && probes.reverse(k)).collect();
-        for (change, &k) in changes_along(polytope, at, &probes, &reversed, order, evaluate)?
-            .into_iter()
-            .zip(&reversed)
-        {
+        for (change, &k) in measure(&probes, &reversed)?.into_iter().zip(&reversed) {
             changes[k] = change;
         }
 
