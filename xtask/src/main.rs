@@ -3,7 +3,11 @@
 mod compare;
 mod generate;
 mod inclusions;
+mod install;
+mod peers;
 mod programs;
+mod speed;
+mod tools;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -19,6 +23,10 @@ enum Command {
     Compare(compare::Args),
     Inclusions(inclusions::Args),
     Generate(generate::Args),
+    Peers(peers::Args),
+    Speed(speed::Args),
+    /// Install by git URL and from the packages, and use each solver crate alone
+    InstallCheck,
 }
 
 fn main() -> ExitCode {
@@ -26,6 +34,9 @@ fn main() -> ExitCode {
         Command::Compare(args) => compare::run(&args),
         Command::Inclusions(args) => inclusions::run(&args),
         Command::Generate(args) => generate::run(&args),
+        Command::Peers(args) => peers::run(&args),
+        Command::Speed(args) => speed::run(&args),
+        Command::InstallCheck => install::run(),
     };
     result.unwrap_or_else(|error| {
         eprintln!("error: {error:#}");

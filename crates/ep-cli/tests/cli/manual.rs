@@ -1,0 +1,79 @@
+//! Runs the commands and the problem files that the manual shows. Its Rust is tested from `xtask`.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use crate::support::{EP, Folder, Ran, copy_folder, repository};
+
+fn pages_in(folder: &Path) -> Vec<PathBuf> {
+    let entries = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let pages = entries.flat_map(|path| if path.is_dir() { pages_in(&path) } else { vec![path] });
+    pages.filter(|path| path.extension().is_some_and(|extension| extension == "md")).collect()
+}
+
+/// Each page's path and text.
+fn pages() -> Vec<(PathBuf, String)> {
+    let paths = pages_in(&repository().join("docs")).into_iter().chain([repository().join("README.md")]);
+    paths.map(|path| (path.clone(), fs::read_to_string(path).unwrap())).collect()
+}
+
+fn blocks<'a>(page: &'a str, language: &'a str) -> impl Iterator<Item = &'a str> {
+    let fenced = page.split("```").skip(1).step_by(2);
+    fenced.filter_map(move |block| block.strip_prefix(language)?.strip_prefix('\n'))
+}
+
+#[cfg(unix)]
+#[test]
+fn every_command_works_and_prints_the_first_line_shown() {
+    let ours = Path::new(EP).parent().unwrap().display();
+    let search_path = format!("{ours}:{}", std::env::var("PATH").unwrap_or_default());
+    let mut count = 0;
+    for (path, page) in pages() {
+        let folder = Folder::new();
+        copy_folder(&repository().join("examples"), &folder.path("examples"));
+        let mut lines = blocks(&page, "console").flat_map(str::lines).peekable();
+        while let Some(line) = lines.next() {
+            let Some(line) = line.strip_prefix("$ ").filter(|line| line.starts_with("ep ")) else {
+                continue;
+            };
+            let mut shell = Command::new("sh");
+            shell.args(["-c", line]).current_dir(folder.path("")).env("PATH", &search_path);
+            let ran = Ran::from(shell.output().unwrap());
+            assert_eq!(ran.code, Some(0), "{}: {line}\n{}", path.display(), ran.stderr);
+            if let Some(shown) = lines.next_if(|next| !next.starts_with('$')) {
+                assert_eq!(ran.stdout.lines().next(), Some(shown), "{}: {line}", path.display());
+            }
+            count += 1;
+        }
+    }
+    assert!(count >= 10);
+}
+
+#[test]
+fn every_problem_is_solved() {
+    let (folder, mut count) = (Folder::new(), 0);
+    for (_, page) in pages() {
+        let is_problem = |text: &&str| text.contains("\"variables\": [") || text.contains("\"supply\":");
+        for problem in blocks(&page, "json").filter(is_problem) {
+            folder.write("shown.json", problem);
+            let verb = if problem.contains("\"command\"") { "check" } else { "solve" };
+            folder.ep(&format!("{verb} shown.json")).exits(0);
+            count += 1;
+        }
+    }
+    assert!(count >= 2);
+}
+
+#[test]
+fn every_link_leads_to_a_file_and_every_rust_example_is_a_doctest() {
+    let doctests = fs::read_to_string(repository().join("xtask/src/manual.rs")).unwrap();
+    for (path, page) in pages() {
+        let targets = page.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next());
+        for target in targets.filter(|target| !target.is_empty() && !target.contains("://")) {
+            assert!(path.with_file_name(target).exists(), "{}: {target}", path.display());
+        }
+        let name = path.strip_prefix(repository()).unwrap().display().to_string().replace('\\', "/");
+        assert!(!page.contains("```rust") || doctests.contains(&format!("/{name}\"")), "{name}");
+    }
+}

@@ -1,0 +1,1 @@
+"""Runs other optimisers and ep on the same problems; `cargo xtask peers` is the way in."""

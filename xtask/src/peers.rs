@@ -1,0 +1,88 @@
+//! `cargo xtask peers`. The peers are Python libraries, so `xtask/peers` does the running.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::{Result, ensure};
+use clap::builder::PossibleValuesParser;
+use ep_bench::generate::{self, CostShape};
+use serde_json::json;
+
+use crate::tools;
+
+const PEERS: [&str; 7] = ["highs", "scip", "slsqp", "scipy-de", "pygmo", "pymoo", "pycma"];
+
+/// Run other optimisers and ep on the same problems, budgets and seeds
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// Folders of JSON problems, each with an optional index.json of {"name", "best"} entries
+    /// [default: generated problems]
+    #[arg(value_name = "FOLDER")]
+    folders: Vec<PathBuf>,
+    /// Only the problems whose names match this regular expression
+    #[arg(long, value_name = "PATTERN", default_value = "")]
+    only: String,
+    /// Only these peers
+    #[arg(long, value_delimiter = ',', value_parser = PossibleValuesParser::new(PEERS))]
+    peers: Vec<String>,
+    /// The seconds for each run on a transport problem
+    #[arg(long, value_name = "SECONDS", default_value_t = 10.0)]
+    time: f64,
+    /// The evaluations for each run on a continuous problem
+    #[arg(long, value_name = "N", default_value_t = 20_000)]
+    evaluations: u32,
+    /// Runs of each solver on each problem
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seeds: u32,
+    /// Runs at a time; more than one for each core spoils the timed ones
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    jobs: u32,
+    /// Keep the peers' logged runs under a count budget, which would come out the same again
+    #[arg(long)]
+    resume: bool,
+}
+
+pub(crate) fn run(args: &Args) -> Result<ExitCode> {
+    ensure!(
+        args.time > 0.0 && args.time.is_finite() && args.evaluations.min(args.seeds).min(args.jobs) > 0,
+        "--time, --evaluations, --seeds and --jobs must be above 0"
+    );
+    for folder in &args.folders {
+        ensure!(folder.is_dir(), "{} is not a folder", folder.display());
+    }
+    let home = tools::target_folder()?.join("peers");
+    let folders = match args.folders.is_empty() {
+        true => vec![generated(&home.join("generated"))?],
+        false => args.folders.clone(),
+    };
+    let plan = json!({
+        "ep": tools::ep()?,
+        "log": home.join("runs.jsonl"),
+        "folders": folders,
+        "only": args.only,
+        "peers": args.peers,
+        "seconds": args.time,
+        "evaluations": args.evaluations,
+        "seeds": args.seeds,
+        "jobs": args.jobs,
+        "resume": args.resume,
+    });
+    ep_cli::print(&tools::output(tools::python("peers")?.arg(plan.to_string()))?)?;
+    Ok(ExitCode::SUCCESS)
+}
+
+fn generated(folder: &Path) -> Result<PathBuf> {
+    let transport = [
+        generate::transport(10, 15, CostShape::FixedCharge, 1),
+        generate::transport(40, 60, CostShape::FixedCharge, 2),
+        generate::transport(15, 20, CostShape::Concave, 3),
+        generate::network(15, 20, CostShape::Convex, 4),
+    ];
+    let linear = (1..=4).map(|seed| generate::linear_constraints(12, seed));
+    let curved = (1..=2).map(|seed| generate::continuous(8, seed));
+    for problem in transport.into_iter().chain(linear).chain(curved) {
+        let problem = problem?;
+        crate::write(&folder.join(format!("{}.json", problem.name())), problem.json())?;
+    }
+    Ok(folder.to_owned())
+}
