@@ -1,5 +1,7 @@
 //! A first plan, or the proof that there is none.
 
+use std::collections::BTreeMap;
+
 use ep_core::{Clock, Halt, Run, Transport};
 
 use crate::deadline::Expired;
@@ -51,6 +53,36 @@ impl Network {
     pub(crate) fn plan_near(&self, flows: &[f64], clock: &Clock) -> Result<Vec<Shipment>, Expired> {
         let wish = |lane| flows.get(lane as usize).map_or(0, |&flow| self.units.of(flow));
         Ok(used(&self.serve(wish, clock)?.0))
+    }
+
+    /// A plan for the `open` sites alone, made greedily: from the flows that `model` has among
+    /// them, then on the `preferred` lanes, then on any. `None` if that leaves something unserved.
+    pub(crate) fn plan_among(&self, open: &[bool], model: &[Shipment], preferred: &[u32]) -> Option<Vec<Shipment>> {
+        let amount = |(&amount, &open)| if open { amount } else { 0 };
+        let mut left: Vec<i64> = self.amounts.iter().zip(open).map(amount).collect();
+        let mut plan = BTreeMap::new();
+        let mut add = |lane: u32, wish: i64, left: &mut [i64]| {
+            let Route { from, to, capacity } = self.routes[lane as usize];
+            let room = wish.min(left[from as usize]).min(left[to as usize]);
+            if room > 0 {
+                let flow = plan.entry(lane).or_insert(0);
+                let added = room.min(capacity - *flow);
+                *flow += added;
+                left[from as usize] -= added;
+                left[to as usize] -= added;
+            }
+        };
+        model.iter().for_each(|&(lane, flow)| add(lane, flow, &mut left));
+        preferred.iter().for_each(|&lane| add(lane, UNLIMITED, &mut left));
+        for source in 0..self.sources {
+            if left[source as usize] > 0 {
+                let first = self.routes[..self.real_lanes].partition_point(|route| route.from < source);
+                let own = (first..self.real_lanes).take_while(|&lane| self.routes[lane].from == source);
+                own.for_each(|lane| add(lane as u32, UNLIMITED, &mut left));
+            }
+        }
+        let plan = plan.into_iter().filter(|&(_, flow)| flow > 0);
+        left.iter().all(|&left| left == 0).then(|| plan.collect())
     }
 
     /// A maximum flow that grants the lanes' wishes first, and what it leaves at each site.

@@ -1,9 +1,12 @@
 //! The problem as a balanced network in whole units, and linear programs on it.
 
 mod first_plan;
+mod groups;
 mod shortfall;
 mod simplex;
 mod units;
+
+pub(crate) use groups::Groups;
 
 use ep_core::{Clock, Transport};
 

@@ -3,7 +3,7 @@
 use ep_core::Transport;
 use ep_core::internal::text::number;
 
-use super::{Network, Shipment};
+use super::{Groups, Network, Shipment};
 
 const MOST_NAMES: usize = 8;
 const MOST_GROUPS: usize = 8;
@@ -64,7 +64,7 @@ fn rivals(network: &Network, shipments: &[Shipment], short: &[usize]) -> Vec<Vec
             draws_on[route.from as usize].push(route.to);
         }
     }
-    let mut leader: Vec<usize> = (0..network.sites()).collect();
+    let mut joined = Groups::new(network.sites());
     let mut reached = vec![false; network.sites()];
     let mut waiting = short.to_vec();
     while let Some(site) = waiting.pop() {
@@ -72,24 +72,15 @@ fn rivals(network: &Network, shipments: &[Shipment], short: &[usize]) -> Vec<Vec
             continue;
         }
         for &other in &draws_on[site] {
-            let [a, b] = [site, other as usize].map(|member| find(&mut leader, member));
-            leader[a.max(b)] = a.min(b);
+            joined.join(site, other as usize);
             waiting.push(other as usize);
         }
     }
     let mut groups = vec![Vec::new(); network.sites()];
     for site in (network.sources as usize..network.sites()).filter(|&site| reached[site]) {
-        groups[find(&mut leader, site)].push(site);
+        groups[joined.leader(site)].push(site);
     }
     groups.retain(|group| !group.is_empty());
     groups.sort_unstable();
     groups
-}
-
-fn find(leader: &mut [usize], mut site: usize) -> usize {
-    while leader[site] != site {
-        leader[site] = leader[leader[site]];
-        site = leader[site];
-    }
-    site
 }

@@ -13,9 +13,9 @@ const RANKED: usize = 48;
 
 pub(crate) struct Candidates {
     /// For each site, best first.
-    ranked: Vec<Vec<u32>>,
+    ranked: Vec<Vec<(u32, u32)>>,
     /// The lanes for spare supply, which cost nothing and are always drawn.
-    spare: Vec<u32>,
+    spare: Vec<(u32, crate::network::Route)>,
     lanes: u32,
 }
 
@@ -50,25 +50,36 @@ impl Candidates {
             }
         }
         scored.iter_mut().for_each(trim);
-        let ranked = scored.iter().map(|lanes| lanes.iter().map(|lane| lane.2).collect()).collect();
-        let spare = network.usable_lanes().filter(|&lane| !network.is_real(lane)).collect();
+        let with_far_ends = |(site, lanes): (u32, &Vec<(f64, u32, u32)>)| {
+            let far = |lane: u32| network.routes[lane as usize].from + network.routes[lane as usize].to - site;
+            lanes.iter().map(|lane| (lane.2, far(lane.2))).collect()
+        };
+        let ranked = (0..).zip(&scored).map(with_far_ends).collect();
+        let spare = network.usable_lanes().filter(|&lane| !network.is_real(lane)).map(|lane| (lane, network.routes[lane as usize])).collect();
         Ok(Self { ranked, spare, lanes: network.routes.len() as u32 })
     }
 
     /// About `breadth` lanes for each site, the better ones more often; some twice, and a few that
     /// may be unusable.
     pub(crate) fn draw(&self, breadth: f64, rng: &mut Stream) -> Vec<u32> {
+        let mut drawn = self.draw_among(|_| true, breadth, rng);
+        // No lane is ruled out for good.
+        drawn.extend((0..self.ranked.len().div_ceil(8)).map(|_| rng.random_range(0..self.lanes)));
+        drawn
+    }
+
+    /// The same for some sites, as if there were no others.
+    pub(crate) fn draw_among(&self, is_open: impl Fn(u32) -> bool, breadth: f64, rng: &mut Stream) -> Vec<u32> {
         let chance = |rank: usize| 1.0 / (1.0 + ((rank as f64 + 0.5) / (0.83 * breadth)).powi(3));
         let chances: [u32; RANKED] =
             std::array::from_fn(|rank| (chance(rank) * f64::from(u32::MAX)) as u32);
-        let mut drawn = self.spare.clone();
-        for lanes in &self.ranked {
-            let lucky =
-                lanes.iter().zip(chances).filter(|&(_, chance)| rng.random::<u32>() < chance);
-            drawn.extend(lucky.map(|(&lane, _)| lane));
+        let mut drawn = Vec::new();
+        for (_, lanes) in (0..).zip(&self.ranked).filter(|&(site, _)| is_open(site)) {
+            let open = lanes.iter().filter(|&&(_, far)| is_open(far));
+            let lucky = open.zip(chances).filter(|&(_, chance)| rng.random::<u32>() < chance);
+            drawn.extend(lucky.map(|(&(lane, _), _)| lane));
         }
-        // No lane is ruled out for good.
-        drawn.extend((0..self.ranked.len().div_ceil(8)).map(|_| rng.random_range(0..self.lanes)));
+        drawn.extend(self.spare.iter().filter(|(_, route)| is_open(route.from) && is_open(route.to)).map(|&(lane, _)| lane));
         drawn
     }
 }

@@ -1,7 +1,9 @@
 //! The tuned preset: an exact relaxation, then an evolution program whose members are annealed.
 
+mod assembly;
 mod budget;
 mod candidates;
+mod clusters;
 mod cost;
 mod descent;
 mod evolution;

@@ -51,7 +51,7 @@ pub(super) fn sweep(
     let regions = divide(network, network.with_lanes(plan, lanes), &mut search.rng);
     let annealed =
         search.in_parallel(regions, moves, run, |search, shipments, moves, rng, clock| {
-            Annealing { shipments, moves, temperatures, forgotten: 1.0 }.run(
+            Annealing { shipments, moves, temperatures, forgotten: 1.0, harvest: None }.run(
                 search.costs,
                 rng,
                 clock,

@@ -6,7 +6,8 @@ use rand::Rng;
 use rand::seq::SliceRandom;
 
 use super::cycle::Cycle;
-use super::{OUTSIDE, Walk};
+use super::{Harvest, OUTSIDE, Walk};
+use crate::tuned::clusters::Clusters;
 use crate::network::Shipment;
 use crate::tuned::cost::{Costs, Curve};
 
@@ -14,7 +15,8 @@ use crate::tuned::cost::{Costs, Curve};
 pub(crate) const MOST_SITES: usize = 1024;
 
 /// One search, from a plan on the lanes that it may use.
-pub(crate) struct Annealing {
+pub(crate) struct Annealing<'a> {
+    pub(crate) harvest: Option<Harvest<'a>>,
     /// Each lane once, the empty ones included.
     pub(crate) shipments: Vec<Shipment>,
     pub(crate) moves: u64,
@@ -31,6 +33,7 @@ pub(crate) struct Annealed {
     pub(crate) moves: u64,
     /// What the last few moves that were refused would have cost.
     pub(crate) rises: Vec<f64>,
+    pub(crate) clusters: Clusters,
 }
 
 /// How a move's step is chosen and priced.
@@ -39,7 +42,7 @@ const CONCAVE: u8 = 1;
 const ANY: u8 = 2;
 const SAMPLED_RISES: usize = 1024;
 
-impl Annealing {
+impl Annealing<'_> {
     /// Runs until the moves are made or the clock expires.
     pub(crate) fn run(mut self, costs: &Costs<'_>, rng: &mut Stream, clock: &Clock) -> Annealed {
         self.shipments.shuffle(rng);
@@ -79,7 +82,7 @@ impl Annealing {
 impl<const W: usize> Walk<'_, W> {
     fn anneal<const SHAPE: u8>(
         mut self,
-        job: &Annealing,
+        job: &Annealing<'_>,
         rng: &mut Stream,
         clock: &Clock,
     ) -> Annealed {
@@ -91,7 +94,7 @@ impl<const W: usize> Walk<'_, W> {
             if hot > 0.0 { (cold / hot).powf(stage as f64 / job.moves as f64) } else { 0.0 };
         let (mut temperature, mut moves, mut lane) = (hot, 0, 0);
         let mut cycle = Cycle::new();
-        let mut rises = Vec::new();
+        let (mut rises, mut clusters) = (Vec::new(), Clusters::default());
         // The best plan is copied only when the walk is about to leave it.
         let (mut best, mut above_best) = (self.flows.clone(), 0.0);
         while moves < job.moves && !clock.has_expired() {
@@ -120,6 +123,7 @@ impl<const W: usize> Walk<'_, W> {
                         above_best = f64::max(above_best + change, 0.0);
                     }
                     self.shift(&cycle, step);
+if let Some(wanted) = &job.harvest { self.harvest(wanted, &mut clusters); }
                 } else if hot == 0.0 && change > 0.0 {
                     if rises.len() == 2 * SAMPLED_RISES {
                         rises.drain(..SAMPLED_RISES);
@@ -134,7 +138,7 @@ impl<const W: usize> Walk<'_, W> {
         let shipments = self.lanes.iter().zip(flows).map(|(lane, &flow)| (lane.id, flow));
         let mut plan: Vec<Shipment> = shipments.filter(|&(_, flow)| flow > 0).collect();
         plan.sort_unstable();
-        Annealed { plan, moves, rises }
+        Annealed { plan, moves, rises, clusters }
     }
 }
 

@@ -55,6 +55,12 @@ impl<const W: usize> Forest<W> {
         (path ^ falling, falling)
     }
 
+    /// The edges of the tree that has these sites.
+    pub(super) fn edges_among(&self, sites: &[u16]) -> Bits<W> {
+        let anchor = self.sides[sites[0] as usize];
+        sites.iter().fold(Bits::EMPTY, |edges, &site| edges | (self.sides[site as usize] ^ anchor))
+    }
+
     /// Joins two trees, and returns the new edge's number.
     pub(super) fn link(&mut self, source: u16, destination: u16, rate: f64) -> u16 {
         let edge = self.unused_edges.pop().expect("a forest has fewer edges than sites");

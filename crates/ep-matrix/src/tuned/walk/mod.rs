@@ -7,9 +7,11 @@ mod anneal;
 mod bits;
 mod cycle;
 mod forest;
+mod harvest;
 mod pricing;
 
 pub(crate) use anneal::{Annealed, Annealing, MOST_SITES};
+pub(crate) use harvest::Harvest;
 
 use ep_core::internal::Stream;
 
@@ -43,6 +45,8 @@ struct Edge {
 
 struct Walk<'a, const W: usize> {
     costs: &'a Costs<'a>,
+    /// Each site's number in the network.
+    sites: Vec<u32>,
     lanes: Vec<Lane>,
     flows: Vec<i64>,
     /// Each site's lanes, with their far ends.
@@ -56,6 +60,8 @@ struct Walk<'a, const W: usize> {
     persistence: u8,
     /// The lanes of the move that is being made.
     moved: Vec<(u32, bool)>,
+    /// The ends of the edges that the last move cut.
+    parted: Vec<u16>,
 }
 
 impl<'a, const W: usize> Walk<'a, W> {
@@ -87,6 +93,8 @@ impl<'a, const W: usize> Walk<'a, W> {
             resting: shipments.iter().filter(|&&(_, flow)| flow > 0).count(),
             persistence: if costs.is_concave { super::knob("pers", 32.0) as u8 } else { 230 },
             moved: Vec::new(),
+            parted: Vec::new(),
+            sites: sites.to_vec(),
         };
         for lane in 0..shipments.len() as u32 {
             walk.adopt(lane);
@@ -142,6 +150,7 @@ impl<'a, const W: usize> Walk<'a, W> {
     /// Moves `step` round a cycle.
     #[inline(never)]
     fn shift(&mut self, cycle: &Cycle<W>, step: i64) {
+        self.parted.clear();
         let mut moved = std::mem::take(&mut self.moved);
         self.each_lane(cycle, |lane, rises| moved.push((lane, rises)));
         for (index, rises) in moved.drain(..) {
@@ -155,6 +164,7 @@ impl<'a, const W: usize> Walk<'a, W> {
                 self.resting = self.resting + usize::from(flow > 0) - usize::from(old > 0);
             } else if rests {
                 self.forest.cut(std::mem::replace(&mut lane.edge, OUTSIDE), lane.from);
+                self.parted.extend([lane.from, lane.to]);
                 self.resting += usize::from(flow > 0);
             } else {
                 self.edges[lane.edge as usize].flow = flow;

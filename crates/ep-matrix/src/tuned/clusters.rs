@@ -1,0 +1,74 @@
+//! Clusters: sets of sites that serve each other exactly, and so need one lane fewer than they
+//! would as part of a larger tree. Each is a piece of luck, so the searches pool all that they meet.
+
+use std::collections::HashMap;
+
+use crate::network::Shipment;
+
+#[derive(Clone)]
+pub(crate) struct Cluster {
+    pub(crate) key: u64,
+    pub(crate) sites: Box<[u32]>,
+    pub(crate) plan: Box<[Shipment]>,
+    pub(crate) cost: f64,
+}
+
+/// The cheapest known cluster for each set of sites.
+#[derive(Default)]
+pub(crate) struct Clusters {
+    pub(crate) all: Vec<Cluster>,
+    places: HashMap<u64, usize>,
+}
+
+/// The key of a set of sites is the sum of their keys.
+#[inline]
+pub(crate) fn key(site: u32) -> u64 {
+    let mixed = u64::from(site + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let mixed = (mixed ^ mixed >> 31).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    mixed ^ mixed >> 29
+}
+
+impl Clusters {
+    pub(crate) fn would_take(&self, key: u64, cost: f64) -> bool {
+        self.places.get(&key).is_none_or(|&place| cost < self.all[place].cost - 1e-12 * cost.abs())
+    }
+
+    pub(crate) fn add(&mut self, cluster: Cluster) {
+        let place = *self.places.entry(cluster.key).or_insert(self.all.len());
+        match self.all.get_mut(place) {
+            None => self.all.push(cluster),
+            Some(known) if cluster.cost < known.cost => *known = cluster,
+            Some(_) => {}
+        }
+    }
+
+    pub(crate) fn retain(&mut self, keep: impl FnMut(&Cluster) -> bool) {
+        self.all.retain(keep);
+        self.places.clear();
+        self.places.extend(self.all.iter().enumerate().map(|(place, cluster)| (cluster.key, place)));
+    }
+}
+
+/// A plan's connected parts.
+pub(crate) fn parts(costs: &super::cost::Costs<'_>, plan: &[Shipment]) -> Vec<Cluster> {
+    let network = costs.network;
+    let mut groups = crate::network::Groups::new(network.sites());
+    for &(lane, _) in plan {
+        let route = network.routes[lane as usize];
+        groups.join(route.from as usize, route.to as usize);
+    }
+    let mut parts = vec![(Vec::new(), Vec::new()); network.sites()];
+    for site in 0..network.sites() {
+        parts[groups.leader(site)].0.push(site as u32);
+    }
+    for &shipment in plan {
+        parts[groups.leader(network.routes[shipment.0 as usize].from as usize)].1.push(shipment);
+    }
+    let cluster = |(sites, plan): (Vec<u32>, Vec<Shipment>)| Cluster {
+        key: sites.iter().fold(0, |sum, &site| sum.wrapping_add(key(site))),
+        cost: costs.total(&plan),
+        sites: sites.into(),
+        plan: plan.into(),
+    };
+    parts.into_iter().filter(|(_, plan)| !plan.is_empty()).map(cluster).collect()
+}
