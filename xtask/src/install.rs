@@ -18,7 +18,8 @@ const UNWANTED: [&str; 6] = ["calamine", "clap", "csv", "ep-bench", "ep-formats"
 pub(crate) fn run() -> Result<ExitCode> {
     let metadata = tools::metadata()?;
     let packages = metadata["packages"].as_array().context("cargo lists no packages")?;
-    let packages: Vec<&Value> = packages.iter().filter(|package| package["name"] != "xtask").collect();
+    let packages: Vec<&Value> =
+        packages.iter().filter(|package| package["name"] != "xtask").collect();
     let outside = tempfile::tempdir()?;
     let outside = outside.path();
     let steps: [(&str, &dyn Fn() -> Result<()>); 6] = [
@@ -73,12 +74,21 @@ fn solves_p(outside: &Path, installed: &str) -> Result<()> {
 }
 
 fn installs_by_git(outside: &Path) -> Result<()> {
-    output(cargo_in(outside).args(["install", "--locked", "--root", "git", "--git", &git_url(), "ep-cli"]))?;
+    output(cargo_in(outside).args([
+        "install",
+        "--locked",
+        "--root",
+        "git",
+        "--git",
+        &git_url(),
+        "ep-cli",
+    ]))?;
     solves_p(outside, "git")
 }
 
 fn installs_from_packages(outside: &Path, packages: &[&Value]) -> Result<()> {
-    let package = ["package", "--workspace", "--exclude", "xtask", "--allow-dirty", "--manifest-path"];
+    let package =
+        ["package", "--workspace", "--exclude", "xtask", "--allow-dirty", "--manifest-path"];
     output(cargo_in(outside).args(package).arg(root().join("Cargo.toml")))?;
     let mut install = cargo_in(outside);
     install.args(["install", "--root", "packaged", "--path", &format!("ep-cli-{VERSION}")]);

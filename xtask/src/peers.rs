@@ -44,7 +44,9 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     ensure!(
-        args.time > 0.0 && args.time.is_finite() && args.evaluations.min(args.seeds).min(args.jobs) > 0,
+        args.time > 0.0
+            && args.time.is_finite()
+            && args.evaluations.min(args.seeds).min(args.jobs) > 0,
         "--time, --evaluations, --seeds and --jobs must be above 0"
     );
     for folder in &args.folders {

@@ -87,6 +87,7 @@ fn check_solution(args: &Args, solution: &Path) -> Result<(String, bool)> {
     let problem = args.input.problem(&args.file, Some(&args.black_box))?;
     let point = args.input.point(solution, &problem)?;
     let check = problem.check(&point).with_context(|| solution.display().to_string())?;
+    args.black_box.expect_working_programs()?;
     if !args.json {
         return Ok((show::solution(&problem, &point, &check), check.is_feasible()));
     }

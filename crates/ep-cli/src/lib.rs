@@ -65,6 +65,9 @@ enum Command {
 pub fn main() -> ExitCode {
     let launched = Instant::now();
     let arguments: Vec<_> = std::env::args_os().skip(1).collect();
+    if let Some(code) = black_box::warden::run(&arguments) {
+        return code;
+    }
     let result = ampl::run(&arguments).unwrap_or_else(|| match Cli::parse().command {
         Command::Solve(args) => solve::run(&args, launched),
         Command::Check(args) => check::run(&args),

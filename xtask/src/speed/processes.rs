@@ -23,7 +23,9 @@ pub(super) fn two_threads() -> Result<String> {
     ];
     let mut text = format!("The same work on one thread and on two, best of {TRIES}\n");
     for (name, program, arguments) in jobs {
-        let run = |threads| tools::output(Command::new(program).args(arguments).args(["--threads", threads]));
+        let run = |threads| {
+            tools::output(Command::new(program).args(arguments).args(["--threads", threads]))
+        };
         let (one, two) = (timed(TRIES, || run("1"))?[0], timed(TRIES, || run("2"))?[0]);
         text += &format!("  {name:20} {one:6.2} s {two:6.2} s {:6.2}x\n", one / two);
     }
@@ -34,5 +36,8 @@ pub(super) fn launch() -> Result<String> {
     let mut solve = Command::new(tools::ep()?);
     solve.arg("solve").arg(root().join("fixtures/p.json"));
     let median = timed(LAUNCHES, || tools::output(&mut solve))?[LAUNCHES / 2];
-    Ok(format!("`ep solve` on problem P, whole process, median of {LAUNCHES}\n  {:.1} ms\n", median * 1e3))
+    Ok(format!(
+        "`ep solve` on problem P, whole process, median of {LAUNCHES}\n  {:.1} ms\n",
+        median * 1e3
+    ))
 }

@@ -28,7 +28,9 @@ fn closure() -> Result<Problem> {
 
 fn formula() -> Result<Problem> {
     let term = |i| format!("100*(x{} - x{i}^2)^2 + (x{i} - 1)^2", i + 1);
-    Ok(variables().minimize((0..VARIABLES - 1).map(term).collect::<Vec<_>>().join(" + ")).build()?)
+    Ok(variables()
+        .minimize((0..VARIABLES - 1).map(term).collect::<Vec<_>>().join(" + "))
+        .build()?)
 }
 
 fn contenders() -> Result<[(&'static str, Box<dyn Solver>); 4]> {
@@ -52,7 +54,8 @@ pub(super) fn beside_pygmo() -> Result<String> {
     let sizes = [VARIABLES, POPULATION, GENERATIONS, TRIES].map(|size| size.to_string());
     let peers = tools::output(tools::python("peers.rates")?.args(sizes))?;
     let peers: HashMap<String, f64> = serde_json::from_str(&peers)?;
-    let peers = ["sga", "de", "cmaes"].map(|name| (name, peers.get(name).copied().unwrap_or(f64::NAN)));
+    let peers =
+        ["sga", "de", "cmaes"].map(|name| (name, peers.get(name).copied().unwrap_or(f64::NAN)));
     let mut text = format!(
         "Million evaluations a second: {VARIABLES} variables, population {POPULATION}, best of {TRIES}\n"
     );

@@ -13,7 +13,11 @@ fn generate(seed: u64) -> Problem {
     let mut sum = |products: bool| {
         let term = |i| {
             let (factor, other) = (rng.random_range(-9..=9), rng.random_range(0..VARIABLES));
-            if products { format!("{factor}*x{i}*(x{other} + 1)") } else { format!("{factor}*x{i}") }
+            if products {
+                format!("{factor}*x{i}*(x{other} + 1)")
+            } else {
+                format!("{factor}*x{i}")
+            }
         };
         (0..VARIABLES).map(term).collect::<Vec<_>>().join(" + ")
     };
@@ -25,8 +29,11 @@ fn generate(seed: u64) -> Problem {
         builder = builder.constraint(format!("{} = 37", sum(false)));
     }
     let objective = sum(seed % 4 >= 2);
-    let builder =
-        if seed.is_multiple_of(3) { builder.maximize(objective) } else { builder.minimize(objective) };
+    let builder = if seed.is_multiple_of(3) {
+        builder.maximize(objective)
+    } else {
+        builder.minimize(objective)
+    };
     builder.build().unwrap()
 }
 

@@ -57,7 +57,8 @@ fn a_planted_plan_is_found_among_nine_hundred_lanes() {
     let charges: Vec<String> = (0..900).map(|lane| format!("10*y{lane}")).collect();
     let mut builder = Problem::builder().minimize(charges.join(" + "));
     for (lane, ..) in lanes() {
-        builder = builder.variable(format!("x{lane}"), 0.0..).integer(format!("y{lane}"), 0.0..=1.0);
+        builder =
+            builder.variable(format!("x{lane}"), 0.0..).integer(format!("y{lane}"), 0.0..=1.0);
         builder = builder.constraint(format!("x{lane} <= 100*y{lane}"));
     }
     for site in 0..30 {

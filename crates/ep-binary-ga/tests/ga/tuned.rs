@@ -18,13 +18,15 @@ fn a_mixed_problem_with_nonlinear_equalities_meets_its_closed_form() {
     // From Kocis and Grossmann. The best choice is p = 0, q = r = 1.
     let builder = Problem::builder().variable("a", 0.0..).variable("b", 0.0..);
     let outcome = solve(
-        (["p", "q", "r"].into_iter().fold(builder, |builder, name| builder.integer(name, 0.0..=1.0)))
-            .minimize("2*a + 3*b + 1.5*p + 2*q - 0.5*r")
-            .constraint("a^2 + p = 1.25")
-            .constraint("b^1.5 + 1.5*q = 3")
-            .constraint("a + p <= 1.6")
-            .constraint("1.333*b + q <= 3")
-            .constraint("r <= p + q"),
+        (["p", "q", "r"]
+            .into_iter()
+            .fold(builder, |builder, name| builder.integer(name, 0.0..=1.0)))
+        .minimize("2*a + 3*b + 1.5*p + 2*q - 0.5*r")
+        .constraint("a^2 + p = 1.25")
+        .constraint("b^1.5 + 1.5*q = 3")
+        .constraint("a + p <= 1.6")
+        .constraint("1.333*b + q <= 3")
+        .constraint("r <= p + q"),
     );
     let expected = 2.0 * 1.25_f64.sqrt() + 3.0 * 1.5_f64.powf(2.0 / 3.0) + 1.5;
     assert!(outcome.is_feasible());
@@ -56,8 +58,10 @@ fn an_assignment_is_evaluated_only_at_permutations_and_at_none_twice() {
     let mut builder = (0..SIZE * SIZE)
         .fold(Problem::builder(), |builder, cell| builder.integer(format!("x{cell}"), 0.0..=1.0));
     for i in 0..SIZE {
-        builder = builder.linear_constraint("row", (0..SIZE).map(|j| (i * SIZE + j, 1.0)), 1.0..=1.0);
-        builder = builder.linear_constraint("seat", (0..SIZE).map(|j| (j * SIZE + i, 1.0)), 1.0..=1.0);
+        builder =
+            builder.linear_constraint("row", (0..SIZE).map(|j| (i * SIZE + j, 1.0)), 1.0..=1.0);
+        builder =
+            builder.linear_constraint("seat", (0..SIZE).map(|j| (j * SIZE + i, 1.0)), 1.0..=1.0);
     }
     let problem = builder.minimize_fn(length).build().unwrap();
     let outcome = BinaryGa::default().solve(&problem, &Options::new().evaluations(5_000)).unwrap();
@@ -125,7 +129,8 @@ fn extreme_ranges_and_settings_give_an_answer() {
     ];
     for (lower, upper) in ranges {
         for objective in ["atan(n) + atan(x)", "0*n"] {
-            let builder = Problem::builder().integer("n", lower..=upper).variable("x", lower..=upper);
+            let builder =
+                Problem::builder().integer("n", lower..=upper).variable("x", lower..=upper);
             let problem = builder.minimize(objective).build().unwrap();
             for solver in &solvers {
                 let outcome = solver.solve(&problem, &Options::new().evaluations(2_000)).unwrap();

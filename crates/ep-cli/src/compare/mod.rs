@@ -98,6 +98,7 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
         let problem = args.input.problem(path, Some(&args.black_box))?;
         campaign = campaign.problem(problem_name(path, &args.files), problem);
     }
+    args.black_box.expect_a_use_for_the_journal()?;
     if let Some(path) = &args.results {
         campaign = campaign.results_file(path);
     }

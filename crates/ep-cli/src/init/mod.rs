@@ -45,6 +45,8 @@ enum Kind {
     Nl,
     /// A Python script that solves a Pyomo model with ep
     Pyomo,
+    /// A problem whose objective is computed by a Python program
+    BlackBox,
 }
 
 macro_rules! examples {
@@ -63,6 +65,7 @@ impl Kind {
             Self::Mps => examples!("model.mps"),
             Self::Nl => examples!("model.nl"),
             Self::Pyomo => examples!("model.py"),
+            Self::BlackBox => examples!("beam.json", "beam.py"),
         }
     }
 }
@@ -79,9 +82,12 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
         }
     }
     let names: Vec<String> = paths.iter().map(|path| for_a_shell(path)).collect();
-    let program = if matches!(args.kind, Kind::Pyomo) { "python" } else { "ep solve" };
-    let (written, command) = (names.join(" and "), names.join(" --sites "));
-    terminal::print(&format!("Wrote {written}. Try:\n  {program} {command}\n"))?;
+    let command = match args.kind {
+        Kind::Pyomo => format!("python {}", names[0]),
+        Kind::BlackBox => format!("ep solve {} --allow-command --evaluations 1000", names[0]),
+        _ => format!("ep solve {}", names.join(" --sites ")),
+    };
+    terminal::print(&format!("Wrote {}. Try:\n  {command}\n", names.join(" and ")))?;
     Ok(ExitCode::SUCCESS)
 }
 

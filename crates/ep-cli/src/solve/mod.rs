@@ -84,6 +84,7 @@ pub(crate) fn run(args: &Args, launched: Instant) -> Result<ExitCode> {
         args.report.as_deref().map(|path| Destination::for_page(path, &in_use)).transpose()?;
 
     let problem = args.input.problem(&args.file, Some(&args.black_box))?;
+    args.black_box.expect_a_use_for_the_journal()?;
     let (mut solver, reason) = solvers::choose(&args.solver, args.preset, &problem)?;
     for (key, value) in &args.settings {
         solver.set(key, value).with_context(|| format!("{} ({})", solver.name(), args.preset))?;
@@ -101,6 +102,8 @@ pub(crate) fn run(args: &Args, launched: Instant) -> Result<ExitCode> {
 
     let outcome = solver.solve(&problem, &options);
     drop((bar, checkpoints));
+    let outcome =
+        outcome.and_then(|found| args.black_box.expect_working_programs().map(|()| found));
     let outcome = outcome.with_context(|| args.file.display().to_string())?;
 
     warn_of_an_infeasible_start(args, &outcome);

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::support::{EP, Folder, Ran, copy_folder, repository};
+use crate::support::{EP, Folder, Ran, repository};
 
 fn pages_in(folder: &Path) -> Vec<PathBuf> {
     let entries = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
@@ -31,7 +31,6 @@ fn every_command_works_and_prints_the_first_line_shown() {
     let mut count = 0;
     for (path, page) in pages() {
         let folder = Folder::new();
-        copy_folder(&repository().join("examples"), &folder.path("examples"));
         let mut lines = blocks(&page, "console").flat_map(str::lines).peekable();
         while let Some(line) = lines.next() {
             let Some(line) = line.strip_prefix("$ ").filter(|line| line.starts_with("ep ")) else {

@@ -15,6 +15,9 @@ pub struct Command {
     /// The names of the values that it returns after the objective, for use in constraints.
     #[serde(default)]
     pub outputs: Vec<String>,
+    /// Each variable's name, and whether it is an integer.
+    #[serde(skip)]
+    pub variables: Vec<(String, bool)>,
 }
 
 impl Problem {
@@ -74,7 +77,10 @@ fn general(
     if let Some(name) = file.name {
         builder = builder.name(name);
     }
+    let mut variables = Vec::new();
     for variable in required(file.variables, "variables")? {
+        let is_integer = matches!(variable.kind, Some(Kind::Integer | Kind::Binary));
+        variables.push((variable.name.clone(), is_integer));
         let lower = variable.lower.unwrap_or(f64::NEG_INFINITY);
         let upper = variable.upper.unwrap_or(f64::INFINITY);
         builder = match variable.kind {
@@ -96,6 +102,7 @@ fn general(
             return Err(Error::input("objective", "the command is empty"));
         }
         Objective::Command(command) => {
+            let command = Command { variables, ..command };
             let evaluator = launcher(&command)?;
             let outputs: Vec<&str> = command.outputs.iter().map(String::as_str).collect();
             builder.minimize_with(move |batch: &mut Batch<'_>| evaluator.evaluate(batch), &outputs)

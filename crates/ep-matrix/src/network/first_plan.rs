@@ -57,7 +57,12 @@ impl Network {
 
     /// A plan for the `open` sites alone, made greedily: from the flows that `model` has among
     /// them, then on the `preferred` lanes, then on any. `None` if that leaves something unserved.
-    pub(crate) fn plan_among(&self, open: &[bool], model: &[Shipment], preferred: &[u32]) -> Option<Vec<Shipment>> {
+    pub(crate) fn plan_among(
+        &self,
+        open: &[bool],
+        model: &[Shipment],
+        preferred: &[u32],
+    ) -> Option<Vec<Shipment>> {
         let amount = |(&amount, &open)| if open { amount } else { 0 };
         let mut left: Vec<i64> = self.amounts.iter().zip(open).map(amount).collect();
         let mut plan = BTreeMap::new();
@@ -76,8 +81,10 @@ impl Network {
         preferred.iter().for_each(|&lane| add(lane, UNLIMITED, &mut left));
         for source in 0..self.sources {
             if left[source as usize] > 0 {
-                let first = self.routes[..self.real_lanes].partition_point(|route| route.from < source);
-                let own = (first..self.real_lanes).take_while(|&lane| self.routes[lane].from == source);
+                let first =
+                    self.routes[..self.real_lanes].partition_point(|route| route.from < source);
+                let own =
+                    (first..self.real_lanes).take_while(|&lane| self.routes[lane].from == source);
                 own.for_each(|lane| add(lane as u32, UNLIMITED, &mut left));
             }
         }

@@ -53,7 +53,8 @@ impl Pool {
         if self.clusters.all.len() > most {
             self.fit(sweeps / 2);
             let shares = &self.shares;
-            let mut excesses: Vec<f64> = self.clusters.all.iter().map(|cluster| Self::excess(shares, cluster)).collect();
+            let mut excesses: Vec<f64> =
+                self.clusters.all.iter().map(|cluster| Self::excess(shares, cluster)).collect();
             let cutoff = *excesses.select_nth_unstable_by(most, f64::total_cmp).1;
             self.clusters.retain(|cluster| Self::excess(shares, cluster) < cutoff);
         }
@@ -61,12 +62,18 @@ impl Pool {
     }
 
     pub(crate) fn margin(&self) -> f64 {
-        self.clusters.all.iter().map(|cluster| Self::excess(&self.shares, cluster)).fold(0.0, f64::max)
+        self.clusters
+            .all
+            .iter()
+            .map(|cluster| Self::excess(&self.shares, cluster))
+            .fold(0.0, f64::max)
     }
 
     fn fit(&mut self, sweeps: usize) {
         let sites = self.shares.len();
-        let weight = |cluster| (-Self::excess(&self.shares, cluster) / self.softness).clamp(-300.0, 300.0).exp();
+        let weight = |cluster| {
+            (-Self::excess(&self.shares, cluster) / self.softness).clamp(-300.0, 300.0).exp()
+        };
         self.cover.weights = self.clusters.all.iter().map(weight).collect();
         self.cover.at = vec![Vec::new(); sites];
         self.cover.slack = vec![0.0; sites];
@@ -83,7 +90,12 @@ impl Pool {
     }
 
     /// Disjoint clusters, beginning with `kept`, chosen one by one until at most `rest` sites are left.
-    pub(crate) fn assemble<'a>(&'a self, kept: Vec<&'a Cluster>, rest: usize, rng: &mut Stream) -> Vec<&'a Cluster> {
+    pub(crate) fn assemble<'a>(
+        &'a self,
+        kept: Vec<&'a Cluster>,
+        rest: usize,
+        rng: &mut Stream,
+    ) -> Vec<&'a Cluster> {
         let mut cover = self.cover.clone();
         cover.slack.fill(knob("slack", 0.01));
         let (greed, sweeps) = (knob("greed", 2.0) as i32, knob("dsw", 4.0) as usize);
@@ -93,7 +105,9 @@ impl Pool {
         loop {
             for cluster in &chosen[settled..] {
                 for &site in &cluster.sites {
-                    cover.at[site as usize].iter().for_each(|&other| cover.weights[other as usize] = 0.0);
+                    cover.at[site as usize]
+                        .iter()
+                        .for_each(|&other| cover.weights[other as usize] = 0.0);
                 }
                 open.retain(|&site| !cluster.sites.contains(&(site as u32)));
             }
@@ -106,11 +120,16 @@ impl Pool {
                 cover.at[site].retain(|&cluster| cover.weights[cluster as usize] > 0.0);
             }
             for _ in 0..sweeps {
-                open.iter().for_each(|&site| { cover.balance(site); });
+                open.iter().for_each(|&site| {
+                    cover.balance(site);
+                });
             }
             let appeal = |&cluster: &u32| cover.weights[cluster as usize].powi(greed);
             let mut ticket = rng.random::<f64>() * alive.iter().map(appeal).sum::<f64>();
-            let winner = alive.iter().find(|cluster| { ticket -= appeal(cluster); ticket <= 0.0 });
+            let winner = alive.iter().find(|cluster| {
+                ticket -= appeal(cluster);
+                ticket <= 0.0
+            });
             chosen.push(&self.clusters.all[*winner.unwrap_or(&alive[0]) as usize]);
         }
     }

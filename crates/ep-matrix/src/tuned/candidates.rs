@@ -51,11 +51,17 @@ impl Candidates {
         }
         scored.iter_mut().for_each(trim);
         let with_far_ends = |(site, lanes): (u32, &Vec<(f64, u32, u32)>)| {
-            let far = |lane: u32| network.routes[lane as usize].from + network.routes[lane as usize].to - site;
+            let far = |lane: u32| {
+                network.routes[lane as usize].from + network.routes[lane as usize].to - site
+            };
             lanes.iter().map(|lane| (lane.2, far(lane.2))).collect()
         };
         let ranked = (0..).zip(&scored).map(with_far_ends).collect();
-        let spare = network.usable_lanes().filter(|&lane| !network.is_real(lane)).map(|lane| (lane, network.routes[lane as usize])).collect();
+        let spare = network
+            .usable_lanes()
+            .filter(|&lane| !network.is_real(lane))
+            .map(|lane| (lane, network.routes[lane as usize]))
+            .collect();
         Ok(Self { ranked, spare, lanes: network.routes.len() as u32 })
     }
 
@@ -69,7 +75,12 @@ impl Candidates {
     }
 
     /// The same for some sites, as if there were no others.
-    pub(crate) fn draw_among(&self, is_open: impl Fn(u32) -> bool, breadth: f64, rng: &mut Stream) -> Vec<u32> {
+    pub(crate) fn draw_among(
+        &self,
+        is_open: impl Fn(u32) -> bool,
+        breadth: f64,
+        rng: &mut Stream,
+    ) -> Vec<u32> {
         let chance = |rank: usize| 1.0 / (1.0 + ((rank as f64 + 0.5) / (0.83 * breadth)).powi(3));
         let chances: [u32; RANKED] =
             std::array::from_fn(|rank| (chance(rank) * f64::from(u32::MAX)) as u32);
@@ -79,7 +90,12 @@ impl Candidates {
             let lucky = open.zip(chances).filter(|&(_, chance)| rng.random::<u32>() < chance);
             drawn.extend(lucky.map(|(&(lane, _), _)| lane));
         }
-        drawn.extend(self.spare.iter().filter(|(_, route)| is_open(route.from) && is_open(route.to)).map(|&(lane, _)| lane));
+        drawn.extend(
+            self.spare
+                .iter()
+                .filter(|(_, route)| is_open(route.from) && is_open(route.to))
+                .map(|&(lane, _)| lane),
+        );
         drawn
     }
 }

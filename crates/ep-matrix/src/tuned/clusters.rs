@@ -45,7 +45,8 @@ impl Clusters {
     pub(crate) fn retain(&mut self, keep: impl FnMut(&Cluster) -> bool) {
         self.all.retain(keep);
         self.places.clear();
-        self.places.extend(self.all.iter().enumerate().map(|(place, cluster)| (cluster.key, place)));
+        self.places
+            .extend(self.all.iter().enumerate().map(|(place, cluster)| (cluster.key, place)));
     }
 }
 

@@ -32,7 +32,8 @@ pub(super) fn evolve(size: usize, search: &mut Search<'_>, run: &mut Run<'_>) ->
     let total = search.moves_left(run);
     let moves = total / knob("gens", 100.0);
     let (hot, cold) = (knob("hot", 0.3) * search.scale, knob("cold", 0.08) * search.scale);
-    let (warm, breadth, cb) = (knob("warm", 0.2) * search.scale, knob("breadth", 8.0), knob("cb", 3.0));
+    let (warm, breadth, cb) =
+        (knob("warm", 0.2) * search.scale, knob("breadth", 8.0), knob("cb", 3.0));
     let mut shares = vec![0.0; search.sites()];
     for &(lane, flow) in &search.best.plan {
         let route = network.routes[lane as usize];
@@ -43,68 +44,145 @@ pub(super) fn evolve(size: usize, search: &mut Search<'_>, run: &mut Run<'_>) ->
     let (largest, most) = (knob("largest", 24.0) as usize, knob("most", 5000.0) as usize);
     run.next_generation()?;
     let harvest = Some(Harvest { shares: &pool.shares, margin: f64::INFINITY, largest });
-    let founders = search.in_parallel(vec![(); size], (total * knob("found", 0.1)) as u64 + 1, run, |search, (), moves, rng, clock| {
-        let shipments = network.with_lanes(&search.best.plan, search.candidates.draw(breadth, rng));
-        Annealing { shipments, moves, temperatures: (hot, cold), forgotten: 0.5, harvest }.run(search.costs, rng, clock)
-    });
+    let founders =
+        search.in_parallel(
+            vec![(); size],
+            (total * knob("found", 0.1)) as u64 + 1,
+            run,
+            |search, (), moves, rng, clock| {
+                let shipments =
+                    network.with_lanes(&search.best.plan, search.candidates.draw(breadth, rng));
+                Annealing { shipments, moves, temperatures: (hot, cold), forgotten: 0.5, harvest }
+                    .run(search.costs, rng, clock)
+            },
+        );
     let mut members = Vec::new();
     admit(&mut members, founders, &mut pool, search, run)?;
-    let spread = (1..size).map(|index| distance(&members[index - 1].plan, &members[index].plan)).sum::<usize>() as f64 / (size - 1) as f64;
+    let spread = (1..size)
+        .map(|index| distance(&members[index - 1].plan, &members[index].plan))
+        .sum::<usize>() as f64
+        / (size - 1) as f64;
     let mut shown = 0.0;
-    let (asm, rest, keep, part) = (knob("asm", 0.7), knob("rest", 45.0), knob("keep", 0.0), knob("part", 0.6));
-    let (rhot, rb, after) = (knob("rhot", 0.4) * search.scale, knob("rb", 6.0), knob("after", 0.18) * search.scale);
+    let (asm, rest, keep, part) =
+        (knob("asm", 0.7), knob("rest", 45.0), knob("keep", 0.0), knob("part", 0.6));
+    let (rhot, rb, after) =
+        (knob("rhot", 0.4) * search.scale, knob("rb", 6.0), knob("after", 0.18) * search.scale);
     loop {
         run.next_generation()?;
         let before = pool.clusters.all.len();
-        members.iter().flat_map(|member| parts(costs, &member.plan)).for_each(|part| pool.clusters.add(part));
+        members
+            .iter()
+            .flat_map(|member| parts(costs, &member.plan))
+            .for_each(|part| pool.clusters.add(part));
         pool.refit(most, knob("sw", 20.0) as usize);
-        let harvest = Some(Harvest { shares: &pool.shares, margin: if before > most { pool.margin() } else { f64::INFINITY }, largest });
-        let pair = |index| (index, &members[index], &members[(index + search.rng.random_range(1..size)) % size]);
+        let harvest = Some(Harvest {
+            shares: &pool.shares,
+            margin: if before > most { pool.margin() } else { f64::INFINITY },
+            largest,
+        });
+        let pair = |index| {
+            (index, &members[index], &members[(index + search.rng.random_range(1..size)) % size])
+        };
         let pairs: Vec<(usize, &Member, &Member)> = (0..size).map(pair).collect();
         let moves = moves.min(search.moves_left(run)).max(100.0) as u64;
         let first = search.rng.random_range(0..size);
         let is_asm = |index: usize| (((index + first) % size) as f64) < asm * size as f64;
-        let children = search.in_parallel(pairs, moves, run, |search, (index, mother, father), moves, rng, clock| {
-            if is_asm(index) {
-                let own = parts(costs, &mother.plan);
-                let keep = keep * rng.random::<f64>();
-                let kept = own.iter().filter(|part| part.sites.len() < largest && rng.random::<f64>() < keep).collect();
-                let rest = (rest * rng.random_range(0.6..1.4)) as usize;
-                let chosen = pool.assemble(kept, rest, rng);
-                let mut open = vec![true; network.sites()];
-                chosen.iter().flat_map(|cluster| &cluster.sites).for_each(|&site| open[site as usize] = false);
-                let lanes = search.candidates.draw_among(|site| open[site as usize], rb, rng);
-                if let Some(plan) = network.plan_among(&open, &mother.plan, &lanes) {
-                    let shipments = network.with_lanes(&plan, lanes);
-                    let mut inner = Annealing { shipments, moves: (moves as f64 * part) as u64, temperatures: (rhot, cold), forgotten: 0.0, harvest }.run(costs, rng, clock);
-                    inner.plan.extend(chosen.iter().flat_map(|cluster| &cluster.plan));
-                    inner.plan.sort_unstable();
-                    let shipments = network.with_lanes(&inner.plan, search.candidates.draw(breadth, rng));
-                    let mut outer = Annealing { shipments, moves: moves - inner.moves, temperatures: (after, cold), forgotten: 0.0, harvest }.run(costs, rng, clock);
-                    outer.moves += inner.moves;
-                    inner.clusters.all.into_iter().for_each(|cluster| outer.clusters.add(cluster));
-                    return outer;
+        let children = search.in_parallel(
+            pairs,
+            moves,
+            run,
+            |search, (index, mother, father), moves, rng, clock| {
+                if is_asm(index) {
+                    let own = parts(costs, &mother.plan);
+                    let keep = keep * rng.random::<f64>();
+                    let kept = own
+                        .iter()
+                        .filter(|part| part.sites.len() < largest && rng.random::<f64>() < keep)
+                        .collect();
+                    let rest = (rest * rng.random_range(0.6..1.4)) as usize;
+                    let chosen = pool.assemble(kept, rest, rng);
+                    let mut open = vec![true; network.sites()];
+                    chosen
+                        .iter()
+                        .flat_map(|cluster| &cluster.sites)
+                        .for_each(|&site| open[site as usize] = false);
+                    let lanes = search.candidates.draw_among(|site| open[site as usize], rb, rng);
+                    if let Some(plan) = network.plan_among(&open, &mother.plan, &lanes) {
+                        let shipments = network.with_lanes(&plan, lanes);
+                        let mut inner = Annealing {
+                            shipments,
+                            moves: (moves as f64 * part) as u64,
+                            temperatures: (rhot, cold),
+                            forgotten: 0.0,
+                            harvest,
+                        }
+                        .run(costs, rng, clock);
+                        inner.plan.extend(chosen.iter().flat_map(|cluster| &cluster.plan));
+                        inner.plan.sort_unstable();
+                        let shipments =
+                            network.with_lanes(&inner.plan, search.candidates.draw(breadth, rng));
+                        let mut outer = Annealing {
+                            shipments,
+                            moves: moves - inner.moves,
+                            temperatures: (after, cold),
+                            forgotten: 0.0,
+                            harvest,
+                        }
+                        .run(costs, rng, clock);
+                        outer.moves += inner.moves;
+                        inner
+                            .clusters
+                            .all
+                            .into_iter()
+                            .for_each(|cluster| outer.clusters.add(cluster));
+                        return outer;
+                    }
                 }
-            }
-            let mut lanes = search.candidates.draw(cb, rng);
-            lanes.extend(father.plan.iter().map(|&(lane, _)| lane));
-            let shipments = network.with_lanes(&mother.plan, lanes);
-            Annealing { shipments, moves, temperatures: (warm, cold), forgotten: 0.3, harvest }.run(search.costs, rng, clock)
-        });
-        let mean = |which| { let v: Vec<f64> = children.iter().enumerate().filter(|c| is_asm(c.0) == which).map(|c| costs.total(&c.1.plan)).collect(); v.iter().sum::<f64>() / v.len() as f64 };
+                let mut lanes = search.candidates.draw(cb, rng);
+                lanes.extend(father.plan.iter().map(|&(lane, _)| lane));
+                let shipments = network.with_lanes(&mother.plan, lanes);
+                Annealing { shipments, moves, temperatures: (warm, cold), forgotten: 0.3, harvest }
+                    .run(search.costs, rng, clock)
+            },
+        );
+        let mean = |which| {
+            let v: Vec<f64> = children
+                .iter()
+                .enumerate()
+                .filter(|c| is_asm(c.0) == which)
+                .map(|c| costs.total(&c.1.plan))
+                .collect();
+            v.iter().sum::<f64>() / v.len() as f64
+        };
         let (ma, mu) = (mean(true), mean(false));
         admit(&mut members, children, &mut pool, search, run)?;
         members = survivors(members, size, knob("div", 0.4) * spread * (1.0 - run.progress()));
         if knob("v", 0.0) > 0.0 && run.progress() > shown {
             shown += 0.1;
-            let mut sizes: Vec<usize> = parts(costs, &members[0].plan).iter().map(|p| p.sites.len()).collect();
+            let mut sizes: Vec<usize> =
+                parts(costs, &members[0].plan).iter().map(|p| p.sites.len()).collect();
             sizes.sort_unstable_by(|a, b| b.cmp(a));
-            eprintln!("{:.2} best {:.0} ({} {:?}) median {:.0} asm {ma:.0} union {mu:.0} pool {before} lp {:.0} apart {} of {spread:.0}", run.progress(), members[0].cost, sizes.len(), &sizes[..sizes.len().min(5)], members[size / 2].cost, pool.shares.iter().sum::<f64>(), distance(&members[0].plan, &members[size / 2].plan));
+            eprintln!(
+                "{:.2} best {:.0} ({} {:?}) median {:.0} asm {ma:.0} union {mu:.0} pool {before} lp {:.0} apart {} of {spread:.0}",
+                run.progress(),
+                members[0].cost,
+                sizes.len(),
+                &sizes[..sizes.len().min(5)],
+                members[size / 2].cost,
+                pool.shares.iter().sum::<f64>(),
+                distance(&members[0].plan, &members[size / 2].plan)
+            );
         }
     }
 }
 
-fn admit(members: &mut Vec<Member>, children: Vec<Annealed>, pool: &mut Pool, search: &mut Search<'_>, run: &mut Run<'_>) -> Result<(), Halt> {
+fn admit(
+    members: &mut Vec<Member>,
+    children: Vec<Annealed>,
+    pool: &mut Pool,
+    search: &mut Search<'_>,
+    run: &mut Run<'_>,
+) -> Result<(), Halt> {
     let first = members.len();
     for child in children {
         child.clusters.all.into_iter().for_each(|cluster| pool.clusters.add(cluster));

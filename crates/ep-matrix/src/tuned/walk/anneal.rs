@@ -7,8 +7,8 @@ use rand::seq::SliceRandom;
 
 use super::cycle::Cycle;
 use super::{Harvest, OUTSIDE, Walk};
-use crate::tuned::clusters::Clusters;
 use crate::network::Shipment;
+use crate::tuned::clusters::Clusters;
 use crate::tuned::cost::{Costs, Curve};
 
 /// The most sites that one walk can hold.
@@ -123,7 +123,9 @@ impl<const W: usize> Walk<'_, W> {
                         above_best = f64::max(above_best + change, 0.0);
                     }
                     self.shift(&cycle, step);
-if let Some(wanted) = &job.harvest { self.harvest(wanted, &mut clusters); }
+                    if let Some(wanted) = &job.harvest {
+                        self.harvest(wanted, &mut clusters);
+                    }
                 } else if hot == 0.0 && change > 0.0 {
                     if rises.len() == 2 * SAMPLED_RISES {
                         rises.drain(..SAMPLED_RISES);
