@@ -50,10 +50,13 @@ impl<T> Reading<T> {
     fn of(read: impl FnOnce(&mut Vec<String>) -> Result<T, Error>) -> Result<Self, Error> {
         let mut warnings = Vec::new();
         let result = read(&mut warnings);
-        match (result, warnings.iter().find(|warning| warning.ends_with(encoding::REMEDY))) {
-            // A wrong guess at the encoding may be the real cause.
-            (Err(Error::Input { place, cause, .. }), Some(guess)) => {
-                Err(Error::input(place, format!("{cause}\n{guess}")))
+        // A wrong guess at the encoding, or a site that was left out, may be the real cause.
+        let is_suspect = |warning: &&String| {
+            [encoding::REMEDY, table::sites::NO_AMOUNT].iter().any(|end| warning.ends_with(end))
+        };
+        match (result, warnings.iter().find(is_suspect)) {
+            (Err(Error::Input { place, cause, .. }), Some(suspect)) => {
+                Err(Error::input(place, format!("{cause}\n{suspect}")))
             }
             (result, _) => Ok(Self { value: result?, warnings }),
         }

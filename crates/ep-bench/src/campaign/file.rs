@@ -95,6 +95,7 @@ fn line(value: &impl Serialize) -> Vec<u8> {
 
 /// Reads a file's runs. A line that a kill or a full disk has damaged costs that run alone.
 pub(super) fn parse(path: &Path, bytes: &[u8]) -> Result<Results, Error> {
+    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
     let mut lines = bytes.split(|&byte| byte == b'\n').zip(1..);
     let first = lines.next().map_or(&[][..], |(line, _)| line);
     let mut results = Results::new(parse_plan(first).map_err(|cause| failure(path, cause))?);

@@ -88,6 +88,15 @@ fn any_other_file_is_refused_and_left_alone() {
 }
 
 #[test]
+fn a_file_saved_again_on_windows_still_resumes() {
+    let (_folder, path) = file();
+    resume(campaign(), &path);
+    let text = fs::read_to_string(&path).unwrap().replace('\n', "\r\n");
+    fs::write(&path, format!("\u{feff}{text}")).unwrap();
+    assert_eq!(resume(campaign(), &path).1, 0);
+}
+
+#[test]
 fn two_campaigns_cannot_share_a_file() {
     let (_folder, path) = file();
     let second = |_: &ep_bench::Finished<'_>| {

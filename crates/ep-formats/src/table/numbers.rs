@@ -33,7 +33,7 @@ pub(crate) struct Numbers<'a> {
     mark: Option<(Decimal, String)>,
     /// The mark if nothing shows one, and it is safe to assume.
     fallback: Option<Decimal>,
-    currency: Option<&'a str>,
+    currency: Option<&'static str>,
     pub(crate) warnings: &'a mut Vec<String>,
 }
 
@@ -86,6 +86,21 @@ impl<'a> Numbers<'a> {
         }
     }
 
+    /// Like [`optional`](Self::optional), for a cell that closes its lane by having no number.
+    pub(crate) fn rate(&mut self, row: usize, column: usize) -> Result<Option<f64>, Error> {
+        const MEANT_AS_CLOSED: [&str; 10] =
+            ["nan", "na", "n/a", "x", "m", "null", "none", "inf", "∞", "closed"];
+        self.optional(row, column).map_err(|error| match error {
+            Error::Input { place, cause, .. }
+                if MEANT_AS_CLOSED.contains(&&*self.grid.text(row, column).to_lowercase()) =>
+            {
+                let hint = "to close a lane, leave its cell empty or write `-`";
+                Error::input(place, format!("{cause}; {hint}"))
+            }
+            other => other,
+        })
+    }
+
     /// A cell of the values with this canonical name.
     pub(crate) fn of_lane(
         &mut self,
@@ -101,11 +116,11 @@ impl<'a> Numbers<'a> {
             ("capacity", Cell::Text(text)) if is_unlimited(text) => Ok(None),
             ("capacity", _) => self.amount(row, column, || "the capacity".to_owned()),
             ("fixed", _) => self.amount(row, column, || "the fixed charge".to_owned()),
-            _ => self.optional(row, column),
+            _ => self.rate(row, column),
         }
     }
 
-    fn parse(&mut self, text: &'a str, (row, column): (usize, usize)) -> Result<f64, String> {
+    fn parse(&mut self, text: &str, (row, column): (usize, usize)) -> Result<f64, String> {
         let (spelt, currency) = spelling::read(text).ok_or_else(|| not_a_number(text))?;
         if let Some(currency) = currency
             && let first = *self.currency.get_or_insert(currency)
@@ -201,14 +216,11 @@ pub(crate) fn is_number(cell: Cell<'_>) -> bool {
 }
 
 fn not_a_number(text: &str) -> String {
-    let hint = match text.to_lowercase().as_str() {
-        formula if formula.starts_with('=') => {
+    let hint = match text.chars().next() {
+        Some('=') => {
             "; a formula needs its value saved, so open the file in a spreadsheet and save it"
         }
-        error if error.starts_with('#') => "; mend the spreadsheet's formula",
-        "nan" | "na" | "n/a" | "x" | "m" | "null" | "none" | "inf" | "∞" | "closed" => {
-            "; to close a lane, leave its cell empty or write `-`"
-        }
+        Some('#') => "; mend the spreadsheet's formula",
         _ => "",
     };
     format!("{} is not a number{hint}", quoted(text))

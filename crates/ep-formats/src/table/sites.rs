@@ -90,6 +90,9 @@ impl Sites {
     }
 }
 
+/// How the warning about a site without an amount ends.
+pub(crate) const NO_AMOUNT: &str = "has no supply or demand, and is passed over";
+
 pub(super) fn header(grid: &Grid) -> Option<usize> {
     grid.header(&[SUPPLY, DEMAND])
 }
@@ -119,7 +122,8 @@ pub(super) fn read(mut numbers: Numbers<'_>) -> Result<[Sites; 2], Error> {
             continue;
         }
         if is_note {
-            let cause = "it has no supply or demand, and is passed over";
+            let first = grid.filled(row).next().unwrap_or(name);
+            let cause = format!("{} {NO_AMOUNT}", quoted(grid.text(row, first)));
             numbers.warnings.push(grid.error_in_row(row, cause).to_string());
             continue;
         }

@@ -21,9 +21,17 @@ pub(super) enum Spelt {
 }
 
 /// What a cell's text may stand for, and its currency if it shows one.
-pub(super) fn read(text: &str) -> Option<(Spelt, Option<&str>)> {
+pub(super) fn read(text: &str) -> Option<(Spelt, Option<&'static str>)> {
     if text.len() < 16 && text.bytes().all(|byte| byte.is_ascii_digit()) {
         return Some((Spelt::Plain(text.parse::<u64>().ok()? as f64), None));
+    }
+    // East Asian keyboards type full-width digits and marks.
+    if !text.is_ascii() && text.contains(|c| matches!(c, '０'..='９')) {
+        let narrow = |c| match c {
+            '！'..='～' => char::from_u32(u32::from(c) - 0xfee0).unwrap_or(c),
+            _ => c,
+        };
+        return read(&text.chars().map(narrow).collect::<String>());
     }
     let (digits, factor, currency) = bare(text);
     // The accounting format shows zero as `$ -`.
@@ -42,7 +50,7 @@ pub(super) fn read(text: &str) -> Option<(Spelt, Option<&str>)> {
 }
 
 /// Strips sign, currency and per cent, in any order, and gives the divisor that they amount to.
-fn bare(text: &str) -> (&str, f64, Option<&str>) {
+fn bare(text: &str) -> (&str, f64, Option<&'static str>) {
     let is_digit = |c: char| c.is_ascii_digit();
     if text.starts_with(is_digit) && text.ends_with(is_digit) {
         return (text, 1.0, None);

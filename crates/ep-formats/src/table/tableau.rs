@@ -76,7 +76,7 @@ impl Frame {
         for (i, &row) in rows.iter().enumerate() {
             // The cells that a short row leaves out are empty, and need no visit.
             for (j, &column) in columns.iter().enumerate().take(grid.width(row)) {
-                if let Some(rate) = numbers.optional(row, column)? {
+                if let Some(rate) = numbers.rate(row, column)? {
                     lanes.push(if self.is_turned { (j, i) } else { (i, j) });
                     rates.push(Some(rate));
                 }

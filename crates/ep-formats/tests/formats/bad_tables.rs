@@ -34,6 +34,15 @@ fn a_fault_in_a_tableau_is_placed_and_explained() {
 }
 
 #[test]
+fn only_a_rate_is_offered_the_way_to_close_a_lane() {
+    for (old, is_rate) in [("1250.5", true), ("1500", false)] {
+        let text = changed(TABLEAU, old, "n/a");
+        let error = Reader::new().problem_from_bytes("t.csv", text.as_bytes()).unwrap_err();
+        assert_eq!(error.to_string().contains("to close a lane"), is_rate, "{error}");
+    }
+}
+
+#[test]
 fn a_fault_in_a_lane_list_is_placed_and_explained() {
     let folder = Folder::new();
     let reader = Reader::new().sites(folder.file("s.csv", SITES));
@@ -62,6 +71,7 @@ fn a_fault_in_a_lane_list_is_placed_and_explained() {
     for (old, new, message) in [
         ("York", "Köln", "s.csv: line 5, column A: the destination `Köln` is listed twice"),
         ("North,10,", "North,1,000,", "s.csv: line 2: 4 cells where the header has 3"),
+        ("North,10,", "North,,", "s.csv: line 2: `North` has no supply or demand"),
         ("demand", "demnd", "did you mean `demand`?"),
     ] {
         let reader = Reader::new().sites(folder.file("s.csv", changed(SITES, old, new)));
