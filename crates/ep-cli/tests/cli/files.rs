@@ -87,7 +87,7 @@ fn a_model_goes_to_matrix_unless_it_is_a_near_miss() {
     folder.write("short.lp", model.replace("<= 45", "<= 25"));
     for command in ["solve", "check"] {
         let ran = folder.ep(&format!("{command} short.lp")).exits(1);
-        ran.prints("at least 60 by `leeds`, `york`, but at most 55 by `north`, `south`");
+        ran.prints("at least 60 by `leeds`, `york`, `hull`, but at most 55 by `north`, `south`");
     }
 }
 

@@ -1,12 +1,14 @@
 //! Decides which side supplies, and brings the sites' limits as near as it can to "sources ship at
 //! most, destinations receive exactly".
 
+use rustc_hash::FxHashSet;
+
 use super::curve::LaneCost;
 use super::network::{Network, Part, Site};
 use super::reduce::Reduced;
 use super::{SAME, row_name};
 use crate::text::number;
-use crate::{Problem, TOLERANCE};
+use crate::{LinearRow, Problem, TOLERANCE};
 
 /// The share of a total that adding it up may lose.
 const ROUNDING: f64 = 1e-12;
@@ -14,27 +16,28 @@ const ROUNDING: f64 = 1e-12;
 impl Network {
     /// Why there is no plan, if one side needs more than the other allows.
     pub(super) fn conflict(&self, problem: &Problem) -> Option<String> {
-        let quoted = |sites: &[&Site]| {
-            const MOST: usize = 3;
-            let rows: Vec<usize> = sites.iter().filter_map(|site| site.constraint).collect();
-            let names: Vec<_> = rows.iter().take(MOST).map(|&c| row_name(problem, c)).collect();
-            match rows.len().saturating_sub(MOST) {
-                0 => names.join(", "),
-                more => format!("{} and {more} more", names.join(", ")),
-            }
-        };
         self.parts.iter().flat_map(|part| [(part, 0), (part, 1)]).find_map(|(part, side)| {
             let (needing, allowing): (Vec<&Site>, Vec<&Site>) =
                 self.sites[part.sites.clone()].iter().partition(|site| site.side == side);
             let needed: f64 = needing.iter().map(|site| site.range.0).sum();
             let allowed: f64 = allowing.iter().map(|site| site.range.1).sum();
-            let is_plain = self.edges[part.edges.clone()].iter().all(|edge| edge.anchor == 0.0);
-            let beyond = if is_plain { "" } else { " beyond the variables' bounds" };
             (needed - allowed > 2.0 * TOLERANCE * needed).then(|| {
-                let (needed, allowed) = (number(needed, 12), number(allowed, 12));
-                let (needing, allowing) = (quoted(&needing), quoted(&allowing));
+                let [mut needing, allowing] = [needing, allowing]
+                    .map(|sites| Vec::from_iter(sites.iter().filter_map(|site| site.constraint)));
+                // Flows count from their least values, which the model's own totals include.
+                let raised = self.edges[part.edges.clone()].iter().filter(|it| it.anchor != 0.0);
+                let least: f64 = raised.clone().map(|edge| edge.anchor / edge.scale).sum();
+                let mut raised: FxHashSet<usize> = raised.map(|edge| edge.variable).collect();
+                let raises = |row: &&LinearRow| match row.terms[..] {
+                    [(variable, _)] => raised.remove(&variable),
+                    _ => false,
+                };
+                needing.extend(problem.linear_rows().iter().filter(raises).map(|it| it.constraint));
+                let bounds = if raised.is_empty() { "" } else { " with the variables' bounds" };
+                let [needed, allowed] = [needed, allowed].map(|total| number(total + least, 12));
+                let [needing, allowing] = [needing, allowing].map(|rows| listed(problem, &rows));
                 format!(
-                    "the total{beyond} must be at least {needed} by {needing}, \
+                    "the total must be at least {needed} by {needing}{bounds}, \
                      but at most {allowed} by {allowing}"
                 )
             })
@@ -83,6 +86,15 @@ impl Network {
             *upper = upper.min(reach).max(*lower);
         }
         Ok(())
+    }
+}
+
+fn listed(problem: &Problem, rows: &[usize]) -> String {
+    const MOST: usize = 3;
+    let names: Vec<_> = rows.iter().take(MOST).map(|&row| row_name(problem, row)).collect();
+    match rows.len().saturating_sub(MOST) {
+        0 => names.join(", "),
+        more => format!("{} and {more} more", names.join(", ")),
     }
 }
 
