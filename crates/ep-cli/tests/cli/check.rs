@@ -45,10 +45,3 @@ fn it_names_what_a_solution_breaks() {
     let ran = folder.ep("check fixtures/blend.json --solution x.json").exits(1);
     ran.prints("missed by 1.5").prints("below its least, 0").prints("not a whole number");
 }
-
-#[test]
-fn a_result_of_format_1_still_opens() {
-    let folder = Folder::new();
-    folder.write("old.json", include_str!("stored/result-1.json"));
-    folder.ep("check fixtures/blend.json --solution old.json").exits(0).prints("objective 0.2025");
-}

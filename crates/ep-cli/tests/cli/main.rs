@@ -7,4 +7,5 @@ mod files;
 mod nothing_lost;
 mod report;
 mod solve;
+mod stored;
 mod support;

@@ -1,0 +1,23 @@
+//! Files as each release wrote or read them. Add new samples, and never edit these.
+
+use approx::assert_relative_eq;
+
+use crate::support::{Folder, repository};
+
+#[test]
+fn problems_and_answers_of_format_1_still_open() {
+    let (folder, stored) = (Folder::new(), repository().join("crates/ep-cli/tests/cli/stored"));
+    for (problem, answer, objective) in [
+        ("general-1.json", "result-1.json", 0.45 * 0.45),
+        ("general-1.json", "point-1.csv", 0.45 * 0.45),
+        ("transport-1.json", "result-flows-1.json", (2.0 + 5.0) + (7.0 * 4.0 + 5.0)),
+        ("transport-1.json", "plan-1.csv", (2.0 + 5.0) + (7.0 * 4.0 + 5.0)),
+    ] {
+        for name in [problem, answer] {
+            std::fs::copy(stored.join(name), folder.path(name)).unwrap();
+        }
+        let found =
+            folder.ep(&format!("check {problem} --solution {answer} --json")).exits(0).json();
+        assert_relative_eq!(found["objective"].as_f64().unwrap(), objective, max_relative = 1e-6);
+    }
+}
