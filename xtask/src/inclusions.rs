@@ -11,19 +11,10 @@ use ep_bench::internal::{Domain, Figure, Inclusions, Measured, Program, Table, T
 use ep_core::internal::text::count;
 use ep_core::{Class, Preset, Problem};
 
-use crate::programs::program;
+use crate::programs::{HIERARCHY, Level, program};
 
 const EVALUATIONS: u64 = 1_000;
 const OF_EACH_KIND: u64 = 60;
-
-/// Each program with the solver that it is and what it accepts, weakest first.
-const HIERARCHY: [(&str, &str, &str); 5] = [
-    ("EP1", "binary-ga", "Any problem, integers included: bit strings and penalties"),
-    ("EP2", "es", "Continuous variables under any constraints: an evolution strategy"),
-    ("EP3", "genocop", "Linear constraints: operators that never leave the feasible region"),
-    ("EP4", "matrix", "Transport problems: plans as matrices and spanning trees"),
-    ("EP5", "the paper's last", "Problem P alone: penalties tuned to it"),
-];
 
 /// Check that whatever a stronger solver accepts, each weaker one runs on
 #[derive(clap::Args)]
@@ -68,7 +59,7 @@ pub(crate) fn of_the_paper() -> Result<Inclusions> {
 }
 
 fn paper_chain() -> Result<Vec<Program>> {
-    HIERARCHY.iter().map(|&(name, ..)| Ok((name.to_owned(), program(name)?))).collect()
+    HIERARCHY.iter().map(|&Level { name, .. }| Ok((name.to_owned(), program(name)?))).collect()
 }
 
 /// The fixtures, and then so many generated problems of each of five kinds.
@@ -115,6 +106,8 @@ pub(crate) fn describe(report: &mut Report, found: &Inclusions) {
             .verdict(Tone::Bad, format!("BREACH: on {problems} problems, {chain} does not hold."));
         found.breaches.iter().for_each(|breach| report.text(breach));
     }
+    report
+        .text("dom(X) is the problems that X accepts. A witness shows that each step narrows it:");
     let mut witnesses = Table::new(["accepted by", "witness", "refused by", "because"]);
     for (weaker, stronger) in found.domains.iter().zip(found.domains.iter().skip(1)) {
         if let Some(witness) = &weaker.witness {
@@ -143,9 +136,9 @@ pub(crate) fn describe(report: &mut Report, found: &Inclusions) {
 
 /// The paper's programs as nested domains, each with its witness.
 pub(crate) fn picture(found: &Inclusions) -> Figure {
-    let domain = |(measured, (name, solver, accepts)): (&Measured, (&str, &str, &str))| Domain {
-        title: format!("{name} · {solver}"),
-        accepts: accepts.to_owned(),
+    let domain = |(measured, level): (&Measured, Level)| Domain {
+        title: level.solver.map_or(level.name.to_owned(), |it| format!("{} · {it}", level.name)),
+        accepts: format!("For {}: {}", level.accepts, level.method),
         witness: (measured.witness.as_ref()).map_or(String::new(), |witness| {
             format!("{} fits here, and no further in", witness.problem)
         }),

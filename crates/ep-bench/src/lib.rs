@@ -17,6 +17,6 @@ pub mod internal {
     pub use crate::campaign::repair;
     pub use crate::inclusions::*;
     pub use crate::plot::{Curve, Domain, Figure, Reference, domains, trend};
-    pub use crate::report::{Cell, Table, Tone, contest, figures};
+    pub use crate::report::{Cell, Grid, Table, Tone, contest, figures, verdict};
     pub use crate::stats::*;
 }

@@ -4,21 +4,19 @@ use std::fmt::Display;
 use std::io::{self, ErrorKind, IsTerminal, Write};
 
 use anyhow::{Context, Result};
+use ep_bench::internal::Tone;
 use ep_core::internal::text::printable;
-
-/// What a piece of text means, and so how it is coloured.
-#[derive(Clone, Copy)]
-pub(crate) enum Tone {
-    Good = 32,
-    Bad = 31,
-    Caution = 33,
-}
 
 /// Colours text if `stream` is a terminal whose user wants colour.
 pub(crate) fn paint(stream: &impl IsTerminal, tone: Tone, text: &str) -> String {
     let set = |name| std::env::var_os(name).unwrap_or_default();
+    let colour = match tone {
+        Tone::Good => 32,
+        Tone::Caution => 33,
+        Tone::Bad => 31,
+    };
     match stream.is_terminal() && set("NO_COLOR").is_empty() && set("TERM") != "dumb" {
-        true => format!("\x1b[1;{}m{text}\x1b[0m", tone as u8),
+        true => format!("\x1b[1;{colour}m{text}\x1b[0m"),
         false => text.to_owned(),
     }
 }

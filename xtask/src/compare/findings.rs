@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use super::Findings;
 use super::experiment::{Experiment, PROGRAMS, Runs, THIRTEEN_GENERATIONS};
 use crate::inclusions;
-use crate::programs::POPULATION;
+use crate::programs::{HIERARCHY, Level, POPULATION};
 
 /// The cost of the best of P's vertices, where a concave cost has its optimum.
 const OPTIMUM_OF_P: f64 = 356.988_7;
@@ -54,6 +54,7 @@ pub(super) fn of(experiment: &Experiment) -> Result<Findings> {
         count(*generations)
     ));
     let p = contest_for(on_p, "P", OPTIMUM_OF_P)?;
+    introduction(&mut report);
     report.heading("Problem P");
     contest::summaries(&mut report, &p, Some(("the paper", printed_for)));
     contest::pictures(&mut report, &p, &PRINTED);
@@ -89,6 +90,20 @@ pub(super) fn of(experiment: &Experiment) -> Result<Findings> {
         "inclusions": inclusions,
     });
     Ok(Findings { report, json, is_sound: inclusions.hold })
+}
+
+fn introduction(report: &mut Report) {
+    report.text(
+        "Michalewicz's thesis: the more a program knows about a problem, the better it does and the \
+         fewer problems it fits. Each program here runs as published on his problem P, which ships \
+         goods from 3 sources to 4 destinations at the least cost.",
+    );
+    let mut table = Table::new(["program", "what it is", "what it accepts"]);
+    for Level { name, method, accepts, .. } in HIERARCHY {
+        table.row([name, method, accepts]);
+    }
+    table.row(["Q", "a classical gradient method", "linear constraints"]);
+    report.table(table);
 }
 
 fn contest_for<'a>(runs: &'a Runs, problem: &str, optimum: f64) -> Result<Contest<'a>> {
@@ -144,12 +159,13 @@ fn steps(report: &mut Report, contest: &Contest<'_>) -> Vec<Value> {
         ">A",
         ">p",
     ]);
-    let (mut steps, mut unsupported) = (Vec::new(), Vec::new());
+    let (mut steps, mut unsupported, mut sooner) = (Vec::new(), Vec::new(), Vec::new());
     for ((weaker, stronger), (cost, effort)) in STEPS.iter().zip(by_cost.iter().zip(&by_effort)) {
         let step = format!("{weaker} ≺ {stronger}");
         let cells = |duel| [verdict(duel).replace('-', " ")].into_iter().chain(evidence(duel));
         table.row([step.clone()].into_iter().chain(cells(cost)).chain(cells(effort)));
         if cost.winner() != Winner::First {
+            sooner.extend((effort.winner() == Winner::First).then(|| step.clone()));
             unsupported.push(step);
         }
         let test = |it: &Duel| json!({"verdict": verdict(it), "effect": it.effect, "p": it.p});
@@ -161,13 +177,17 @@ fn steps(report: &mut Report, contest: &Contest<'_>) -> Vec<Value> {
     match unsupported.join(", ").as_str() {
         "" => report.verdict(Tone::Good, "By final cost, our runs bear out every step."),
         list => {
-            report
-                .verdict(Tone::Caution, format!("By final cost, our runs do not support {list}."));
+            let mut text = format!("By final cost, our runs do not support {list}.");
+            if !sooner.is_empty() {
+                text += &format!(" By evaluations, they do support {}.", sooner.join(", "));
+            }
+            report.verdict(Tone::Caution, text);
         }
     }
     report.table(table);
     report.text(format!(
-        "A is how often a run of the stronger program beats one of the weaker, ties counting half. {}",
+        "The paper expects the program after ≺ to do better. A is how often a run of it beats one of \
+         the other, ties counting half. {}",
         contest::KEY_TO_P
     ));
     steps

@@ -103,7 +103,7 @@ fn describe(
         table.row([shape.to_string()].into_iter().chain(row.iter().map(cell)));
         let point = |(&lanes, lead): (&f64, &Lead)| Some((lanes, 100.0 * lead.saving?));
         let points = lanes.iter().zip(row).filter_map(point).collect();
-        curves.push(Curve { name: shape.to_string(), points });
+        curves.push(Curve { name: shape.to_string(), series: curves.len(), points });
     }
     let all = || leads.iter().flatten();
     let [wins, losses] = [Winner::First, Winner::Second]

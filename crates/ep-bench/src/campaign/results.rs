@@ -94,8 +94,8 @@ impl Results {
             let [first, last] = [0, u32::MAX].map(|run| Job { problem, solver, run });
             let records: Vec<&Record> = self.records.range(first..=last).map(|it| it.1).collect();
             let summary = Summary::new(&records, sense);
-            let solver = &self.plan.solvers[solver].name;
-            (!records.is_empty()).then_some(Entry { solver, records, summary })
+            let (series, solver) = (solver, &self.plan.solvers[solver].name);
+            (!records.is_empty()).then_some(Entry { solver, series, records, summary })
         };
         let entries: Vec<Entry<'_>> = (0..self.plan.solvers.len()).filter_map(entry).collect();
         let bests = entries.iter().filter_map(|entry| entry.summary.best);

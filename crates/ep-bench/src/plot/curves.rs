@@ -15,12 +15,14 @@ const RIGHT: f64 = WIDTH - 30.0;
 pub struct Curve {
     /// Its name in the legend.
     pub name: String,
+    /// Which colour it has.
+    pub series: usize,
     /// Its points from left to right. Those that are not finite are left out.
     pub points: Vec<(f64, f64)>,
 }
 
-/// A solver's name, and each of its runs as steps of effort and cost.
-pub(crate) type Descents<'a> = (&'a str, Vec<Vec<Point>>);
+/// A solver's colour and name, and each of its runs as steps of effort and cost.
+pub(crate) type Descents<'a> = (usize, &'a str, Vec<Vec<Point>>);
 
 /// Each solver's median best so far, in a band from the first to the third quartile. `sign` turns
 /// costs into objectives, and `end` is the most effort that a run took.
@@ -30,7 +32,7 @@ pub(crate) fn convergence(
     sign: f64,
     titles: [&str; 2],
 ) -> Figure {
-    let firsts = solvers.iter().flat_map(|(_, runs)| runs).filter_map(|run| run.first());
+    let firsts = solvers.iter().flat_map(|(.., runs)| runs).filter_map(|run| run.first());
     let begin = firsts.map(|&(effort, _)| effort).fold(end / 2.0, f64::min).max(end * 1e-9);
     let sample = |step| begin * (end / begin).powf(f64::from(step) / f64::from(SAMPLES));
     let efforts: Vec<f64> = (0..SAMPLES).map(sample).chain([end]).collect();
@@ -45,22 +47,22 @@ pub(crate) fn convergence(
         };
         efforts.iter().map(at).collect::<Vec<Point>>()
     };
-    let median = |(name, runs): &Descents<'_>| {
+    let median = |(series, name, runs): &Descents<'_>| {
         let points = line(runs, 0.5);
         let remark = if points.iter().any(is_drawn) { "" } else { " (not feasible)" };
-        Curve { name: format!("{name}{remark}"), points }
+        Curve { name: format!("{name}{remark}"), series: *series, points }
     };
     let medians: Vec<Curve> = solvers.iter().map(median).collect();
-    let bands: Vec<_> = solvers.iter().map(|it| [0.25, 0.75].map(|q| line(&it.1, q))).collect();
+    let bands: Vec<_> = solvers.iter().map(|it| [0.25, 0.75].map(|q| line(&it.2, q))).collect();
 
     let lines = medians.iter().map(|curve| &curve.points).chain(bands.iter().flatten());
     let values = lines.flatten().map(|point| point.1);
     let mut frame = Frame::new(&medians, [begin, end].into_iter(), values, titles);
-    for (series, (median, [better, worse])) in medians.iter().zip(&bands).enumerate() {
+    for (median, [better, worse]) in medians.iter().zip(&bands) {
         let from = median.points.iter().position(is_drawn).unwrap_or(efforts.len());
         let outline = better[from..].iter().chain(worse[from..].iter().rev());
         let outline = frame.positions(outline);
-        frame.canvas.area(&outline, colour(series), 0.14);
+        frame.canvas.area(&outline, colour(median.series), 0.14);
     }
     frame.draw(&medians, false)
 }
@@ -120,12 +122,13 @@ impl Frame {
     }
 
     fn draw(mut self, curves: &[Curve], marks_every_point: bool) -> Figure {
-        for (series, curve) in curves.iter().enumerate() {
+        for curve in curves {
+            let colour = colour(curve.series);
             let drawn = || curve.points.iter().filter(|point| is_drawn(point));
             let line = self.positions(drawn());
-            self.canvas.line(&line, colour(series), 2.0);
+            self.canvas.line(&line, colour, 2.0);
             for &(x, y) in drawn().rev().take(if marks_every_point { usize::MAX } else { 1 }) {
-                self.canvas.circle((self.x.at(x), self.y.at(y)), 3.5, colour(series), "#fff");
+                self.canvas.circle((self.x.at(x), self.y.at(y)), 3.5, colour, "#fff");
             }
         }
         self.canvas.finish(self.bottom + 50.0, &self.description)
@@ -135,13 +138,13 @@ impl Frame {
 /// Draws the names in rows, and returns where the plot may begin.
 fn legend(canvas: &mut Canvas, curves: &[Curve]) -> f64 {
     let (mut x, mut y) = (LEFT, 12.0);
-    for (series, curve) in curves.iter().enumerate() {
+    for curve in curves {
         let name = fitted(&curve.name, 340.0);
         let width = 36.0 + text_width(&name);
         if x + width > WIDTH {
             (x, y) = (LEFT, y + 20.0);
         }
-        canvas.line(&[(x, y), (x + 18.0, y)], colour(series), 3.0);
+        canvas.line(&[(x, y), (x + 18.0, y)], colour(curve.series), 3.0);
         canvas.text((x + 23.0, y), &name, INK, START);
         x += width;
     }

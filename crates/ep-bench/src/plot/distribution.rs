@@ -23,6 +23,7 @@ pub struct Reference<'a> {
 /// One solver's row.
 pub(crate) struct Strip<'a> {
     pub(crate) solver: &'a str,
+    pub(crate) series: usize,
     pub(crate) runs: usize,
     pub(crate) feasible: Vec<f64>,
     pub(crate) repaired: Vec<f64>,
@@ -44,7 +45,7 @@ pub(crate) fn distribution(strips: &[Strip<'_>], marks: &[Reference<'_>], title:
     canvas.line(&[(left, bottom), (RIGHT, bottom)], FAINT_INK, 1.0);
     canvas.text(((left + RIGHT) / 2.0, bottom + 36.0), &axis.title(title), INK, MIDDLE);
     for (row, strip) in strips.iter().enumerate() {
-        let (y, colour) = (row_height * row as f64 + 20.0, colour(row));
+        let (y, colour) = (row_height * row as f64 + 20.0, colour(strip.series));
         canvas.line(&[(left, y), (RIGHT, y)], GRID, 1.0);
         canvas.text((left - 16.0, y), &fitted(strip.solver, 220.0), INK, END);
         let feasible = format!("{}/{} feasible", strip.feasible.len(), strip.runs);
@@ -52,13 +53,24 @@ pub(crate) fn distribution(strips: &[Strip<'_>], marks: &[Reference<'_>], title:
         let at = |values: &[f64]| values.iter().map(|&value| axis.at(value)).collect();
         dots(&mut canvas, at(&strip.repaired), y, ("#fff", colour));
         dots(&mut canvas, at(&strip.feasible), y, (colour, "#fff"));
-        for mark in marks.iter().filter(|mark| mark.solver == strip.solver) {
-            let x = axis.at(mark.value);
-            canvas.area(&[(x, y + 12.0), (x - 5.0, y + 20.0), (x + 5.0, y + 20.0)], INK, 1.0);
-            canvas.text((x, y + 27.0), mark.label, INK, &format!(r#"{MIDDLE} font-size="11""#));
-        }
+        let own = marks.iter().filter(|mark| mark.solver == strip.solver);
+        triangles(&mut canvas, &own.map(|it| (axis.at(it.value), it.label)).collect::<Vec<_>>(), y);
     }
     canvas.finish(bottom + 50.0, &format!("Each run's final {title}"))
+}
+
+/// Labelled marks under a row. A label turns away from a near neighbour.
+fn triangles(canvas: &mut Canvas, marks: &[(f64, &str)], y: f64) {
+    for &(x, label) in marks {
+        canvas.area(&[(x, y + 12.0), (x - 5.0, y + 20.0), (x + 5.0, y + 20.0)], INK, 1.0);
+        let mut gaps = marks.iter().map(|other| other.0 - x);
+        let (shift, anchor) = match gaps.find(|gap| *gap != 0.0 && gap.abs() < 40.0) {
+            Some(gap) if gap > 0.0 => (1.0, END),
+            Some(_) => (-1.0, START),
+            None => (0.0, MIDDLE),
+        };
+        canvas.text((x + shift, y + 27.0), label, INK, &format!(r#"{anchor} font-size="11""#));
+    }
 }
 
 /// A dot for each run; where runs crowd, one larger dot that counts them.

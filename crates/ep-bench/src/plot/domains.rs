@@ -35,8 +35,10 @@ pub fn domains(domains: &[Domain]) -> Figure {
             r#"font-size="15" font-weight="bold""#,
         );
         canvas.text((x + 14.0, y + 38.0), &domain.accepts, INK, START);
-        let witness = fitted(&domain.witness, 0.62 * size.0);
-        canvas.text((x + size.0 - 14.0, y + 18.0), &witness, FAINT_INK, END);
+        if !domain.witness.is_empty() {
+            let witness = fitted(&domain.witness, 0.62 * size.0);
+            canvas.text((x + size.0 - 14.0, y + 18.0), &witness, FAINT_INK, END);
+        }
     }
     canvas.finish(height, "The programs' domains, each inside the one before")
 }

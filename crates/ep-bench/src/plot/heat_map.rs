@@ -8,6 +8,8 @@ use super::{FAINT_INK, INK, WIDTH};
 
 const MOST_BLOCKS: usize = 40;
 const WIDEST_NAME: f64 = 170.0;
+/// In narrower cells, figures run into one another.
+const NARROWEST_LABELLED: f64 = 20.0;
 const CLOSED: &str = "#b9c0c9";
 const EMPTY: &str = "#f6f8fa";
 
@@ -86,7 +88,8 @@ type Place = ((f64, f64), (f64, f64));
 fn used_cell(canvas: &mut Canvas, (corner, size): Place, amount: f64, share: f64, tip: &str) {
     canvas.rectangle(corner, size, &tile(&shade(share)), tip);
     let labels = [7, 4, 3, 2].map(|digits| number(amount, digits));
-    if let Some(label) = labels.iter().find(|label| text_width(label) + 2.0 <= size.0) {
+    let fits = |label: &&String| (text_width(label) + 2.0).max(NARROWEST_LABELLED) <= size.0;
+    if let Some(label) = labels.iter().find(fits) {
         let centre = (corner.0 + size.0 / 2.0, corner.1 + size.1 / 2.0);
         let style = format!(r#"{MIDDLE} pointer-events="none""#);
         canvas.text(centre, label, if share > 0.55 { "#fff" } else { INK }, &style);

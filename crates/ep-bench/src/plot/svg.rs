@@ -87,7 +87,7 @@ impl Canvas {
             "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {WIDTH} {height:.0}\" \
              width=\"{WIDTH}\" role=\"img\" aria-label=\"{}\" font-size=\"13\" \
              font-family=\"Helvetica, Arial, sans-serif\">\n\
-             <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n{}\n</svg>\n",
+             <rect width=\"100%\" height=\"100%\" rx=\"14\" fill=\"#fff\"/>\n{}\n</svg>\n",
             escaped(description),
             self.0.replace("><", ">\n<"),
         ))

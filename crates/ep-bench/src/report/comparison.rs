@@ -148,10 +148,12 @@ impl<'a> Standings<'a> {
         let (leader, best) = (self.leader, objective(contest.target));
         let rivals = self.pairs.iter().zip(&self.by_objective).filter(|(pair, _)| pair.0 == leader);
         let level = rivals.filter(|(_, duel)| duel.winner() != Winner::First);
+        let is_tie = level.clone().all(|(_, duel)| duel.effect == 0.5);
         let level: Vec<&str> = level.map(|(pair, _)| pair.1).collect();
         let standing = match &level[..] {
             _ if self.pairs.is_empty() => format!("Only {leader} ran"),
             [] => format!("{leader} ends better than every other"),
+            level if is_tie => format!("{leader} ends level with {}", level.join(", ")),
             level => {
                 format!("{leader} leads, but is not shown to end better than {}", level.join(", "))
             }

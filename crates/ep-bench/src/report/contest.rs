@@ -79,7 +79,8 @@ pub fn pictures(report: &mut Report, contest: &Contest<'_>, references: &[Refere
     }
     if contest.entries.iter().any(|entry| 2 * entry.summary.feasible > entry.summary.runs) {
         let runs = |entry: &Entry<'_>| entry.records.iter().map(|it| contest.descent(it)).collect();
-        let descents: Vec<_> = contest.entries.iter().map(|it| (it.solver, runs(it))).collect();
+        let descents: Vec<_> =
+            contest.entries.iter().map(|it| (it.series, it.solver, runs(it))).collect();
         let records = contest.entries.iter().flat_map(|entry| &entry.records);
         let spent =
             records.map(|it| if contest.is_timed { it.seconds } else { it.evaluations as f64 });
@@ -96,6 +97,7 @@ pub fn pictures(report: &mut Report, contest: &Contest<'_>, references: &[Refere
 fn strip<'a>(entry: &Entry<'a>) -> Strip<'a> {
     Strip {
         solver: entry.solver,
+        series: entry.series,
         runs: entry.records.len(),
         feasible: entry.records.iter().filter_map(|record| record.feasible_objective()).collect(),
         repaired: entry.records.iter().filter_map(|record| record.repaired).collect(),

@@ -59,11 +59,20 @@ fn table(table: &Table) -> String {
     for row in &table.rows {
         html += "<tr>";
         for (content, (_, is_figure)) in row.iter().zip(&table.columns) {
-            html += &format!("<td{}>{}</td>", class(*is_figure), cell(content));
+            let class = match content {
+                Cell::Text(text) if !is_figure && is_short_phrase(text) => " class=\"short\"",
+                _ => class(*is_figure),
+            };
+            html += &format!("<td{class}>{}</td>", cell(content));
         }
         html += "</tr>\n";
     }
     html + "</table></div>\n"
+}
+
+/// Whether a browser could break it over two lines, and should not.
+fn is_short_phrase(text: &str) -> bool {
+    text.len() <= 24 && text.contains([' ', '-'])
 }
 
 fn cell(cell: &Cell) -> String {

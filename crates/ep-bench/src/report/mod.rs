@@ -3,12 +3,15 @@
 mod comparison;
 pub mod contest;
 pub mod figures;
+mod grid;
 mod html;
 mod plan;
 mod solution;
 mod table;
 mod variables;
+pub mod verdict;
 
+pub use grid::Grid;
 pub use table::{Cell, Table};
 
 use std::fmt;
@@ -89,7 +92,7 @@ impl fmt::Display for Report {
             match block {
                 Block::Heading(text) => write!(formatter, "\n== {} ==\n", printable(text))?,
                 Block::Verdict(_, text) | Block::Text(text) => {
-                    write!(formatter, "\n{}\n", wrapped(&printable(text)))?;
+                    write!(formatter, "\n{}\n", wrapped(&printable(text), LINE_LENGTH).join("\n"))?;
                 }
                 Block::Table(table) => write!(formatter, "\n{table}")?,
                 Block::Folded(..) | Block::Figure(..) => {}
@@ -99,15 +102,15 @@ impl fmt::Display for Report {
     }
 }
 
-fn wrapped(text: &str) -> String {
+fn wrapped(text: &str, length: usize) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in text.split(' ') {
         match lines.last_mut() {
-            Some(line) if line.chars().count() + word.chars().count() < LINE_LENGTH => {
+            Some(line) if line.chars().count() + word.chars().count() < length => {
                 line.extend([" ", word]);
             }
             _ => lines.push(word.to_owned()),
         }
     }
-    lines.join("\n")
+    lines
 }

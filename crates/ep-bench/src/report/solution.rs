@@ -1,11 +1,12 @@
 //! The report of one run: its verdict, its answer, and how the search went.
 
 use ep_core::internal::text::{abridged, count, counted, number};
-use ep_core::{Outcome, Sense, Status, Stop};
+use ep_core::{Improvement, Outcome};
 
 use super::figures::{duration, objective, percent};
-use super::{Cell, Report, Table, Tone, plan, variables};
+use super::{Cell, Report, Table, plan, variables, verdict};
 use crate::plot;
+use crate::stats::{REACHED, reach};
 
 /// A page with more rows than this opens slowly, and nobody reads them there.
 const MOST_FOLDED_ROWS: usize = 5_000;
@@ -20,15 +21,20 @@ impl Report {
     #[doc(hidden)]
     pub fn explained_solution(outcome: &Outcome, title: &str, reason: Option<&str>) -> Self {
         let mut report = Self::titled(abridged(title, 120));
-        let noun = if outcome.problem().transport().is_some() { "cost" } else { "objective" };
-        verdict(&mut report, outcome, noun);
-        report.table(facts(outcome, noun, reason));
+        let (tone, word, rest) = verdict::headline(outcome);
+        report.verdict(tone, format!("{word}: {rest}"));
+        let mut facts = Table::new(["", ""]);
+        verdict::facts(outcome, reason).into_iter().for_each(|fact| facts.row(fact));
+        if outcome.check().is_some() {
+            facts.row(["recheck", &format!("worst violation {}", number(outcome.violation(), 3))]);
+        }
+        report.table(facts);
         match (outcome.check(), outcome.problem().transport()) {
             (Some(check), Some(transport)) => plan::add(&mut report, outcome, transport, check),
             (Some(check), None) => variables::add(&mut report, outcome, check),
             (None, _) => {}
         }
-        convergence(&mut report, outcome, noun);
+        convergence(&mut report, outcome);
         report
     }
 
@@ -57,68 +63,35 @@ impl Report {
     }
 }
 
-fn verdict(report: &mut Report, outcome: &Outcome, noun: &str) {
-    let worth = format!("{noun} {}", objective(outcome.objective()));
-    let (tone, text) = match outcome.status() {
-        Status::Optimal => (Tone::Good, format!("Optimal: {worth} (feasible, and proved best)")),
-        Status::Feasible if outcome.stop() == Some(Stop::Unbounded) => {
-            (Tone::Caution, format!("Feasible, but unbounded: {worth}"))
-        }
-        Status::Feasible => (Tone::Good, format!("Feasible: {worth}")),
-        Status::Infeasible => (Tone::Bad, "Infeasible: proved to have no solution".into()),
-        _ if outcome.point().is_empty() => (Tone::Bad, "Not found: no point was tried".into()),
-        _ => (Tone::Bad, "Not found: no feasible point; the least violating one follows".into()),
-    };
-    report.verdict(tone, text);
-    outcome.message().unwrap_or("").lines().for_each(|line| report.text(line));
-}
-
-fn facts(outcome: &Outcome, noun: &str, reason: Option<&str>) -> Table {
-    let is_minimised = outcome.problem().sense() == Sense::Minimize;
-    let mut table = Table::new(["", ""]);
-    if let (Status::Feasible, Some(gap)) = (outcome.status(), outcome.gap()) {
-        let (bound, side) =
-            (objective(outcome.bound()), if is_minimised { "below" } else { "above" });
-        table.row(["Bound", &format!("{bound}, gap {}: no answer lies {side} it", percent(gap))]);
-    }
-    if let Some(start) = outcome.start() {
-        let change = match outcome.saving() {
-            Some(saving) if is_minimised => format!("saving {}", objective(Some(saving))),
-            Some(gain) => format!("gain {}", objective(Some(gain))),
-            None => "infeasible".to_owned(),
-        };
-        table.row(["Start", &format!("{noun} {}; {change}", objective(start.objective()))]);
-    }
-    let why = reason.map_or(String::new(), |reason| format!(": {reason}"));
-    table.row(["Solver", &format!("{} ({}){why}", outcome.solver(), outcome.preset())]);
-    let failed = match outcome.failed_evaluations() {
-        0 => String::new(),
-        failures => format!(" ({} failed)", count(failures)),
-    };
-    let evaluations = counted(outcome.evaluations() as usize, "evaluation");
-    let (time, seed) = (duration(outcome.seconds()), outcome.seed());
-    let stop = outcome.stop().map_or(String::new(), |stop| format!("; {stop}"));
-    table.row(["Search", &format!("{evaluations}{failed} in {time}, seed {seed}{stop}")]);
-    if outcome.check().is_some() {
-        table.row(["Recheck", &format!("worst violation {}", number(outcome.violation(), 3))]);
-    }
-    table
-}
-
-fn convergence(report: &mut Report, outcome: &Outcome, noun: &str) {
-    let sign = outcome.problem().sense().sign();
-    let feasible = || outcome.history().iter().filter(|step| step.feasible);
-    let (Some(first), Some(last)) = (feasible().next(), feasible().next_back()) else { return };
+fn convergence(report: &mut Report, outcome: &Outcome) {
+    let (sign, noun) = (outcome.problem().sense().sign(), verdict::noun(outcome.problem()));
+    let feasible: Vec<_> = outcome.history().iter().filter(|step| step.feasible).collect();
+    let (Some(first), Some(last)) = (feasible.first(), feasible.last()) else { return };
+    let is_near = |step: &&&Improvement| sign * step.objective <= reach(sign * last.objective);
+    let near = feasible.iter().find(is_near).unwrap_or(last);
+    let when = format!("evaluation {}, after {}", count(near.evaluations), duration(near.seconds));
     report.heading("Convergence");
-    let when = format!("evaluation {}, after {}", count(last.evaluations), duration(last.seconds));
     if first == last {
         return report.text(format!("The first feasible point was the answer. It came at {when}."));
     }
-    let steps = feasible().map(|step| (step.evaluations as f64, sign * step.objective)).collect();
-    let (run, end) = ((outcome.solver(), vec![steps]), outcome.evaluations().max(1) as f64);
-    let from = objective(Some(first.objective));
+    let steps: Vec<_> =
+        feasible.iter().map(|step| (step.evaluations as f64, sign * step.objective)).collect();
+    let end = outcome.evaluations().max(1) as f64;
+    let run = (0, outcome.solver(), vec![without_first_plunge(&steps, end).to_vec()]);
+    let (from, margin) = (objective(Some(first.objective)), percent(REACHED));
     report.figure(
         plot::convergence(&[run], end, sign, ["evaluations", noun]),
-        format!("The best feasible {noun} so far, from {from}. The answer came at {when}."),
+        format!(
+            "The best feasible {noun} so far. It began at {from}, and came within {margin} of the \
+             answer at {when}."
+        ),
     );
+}
+
+/// Leaves out a very poor start that was soon left behind, as it would flatten the rest of the curve.
+fn without_first_plunge(steps: &[(f64, f64)], end: f64) -> &[(f64, f64)] {
+    let (first, last) = (steps[0].1, steps[steps.len() - 1].1);
+    let settled = steps.partition_point(|step| step.0 <= end / 1e3).saturating_sub(1);
+    let cost = steps[settled].1;
+    if cost > reach(last) && first - cost > 4.0 * (cost - last) { &steps[settled..] } else { steps }
 }

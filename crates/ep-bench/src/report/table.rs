@@ -2,10 +2,13 @@
 
 use std::fmt;
 
-use ep_core::internal::text::{abridged, printable};
-use unicode_width::UnicodeWidthStr;
+use ep_core::internal::text::abridged;
 
-const LONGEST_CELL: usize = 200;
+use super::{Grid, wrapped};
+
+const LONGEST_CELL: usize = 500;
+/// In plain text, a longer remark at the end of a row goes on below.
+const LONGEST_REMARK: usize = 64;
 
 /// What a table holds in one place.
 #[derive(Clone, Debug)]
@@ -58,25 +61,20 @@ impl Table {
 impl fmt::Display for Table {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let text = |cell: &Cell| match cell {
-            Cell::Text(text) | Cell::Alert(text) => printable(text),
+            Cell::Text(text) | Cell::Alert(text) => text.clone(),
             Cell::Bar(_) | Cell::Position(_) => String::new(),
         };
-        let headers = self.columns.iter().map(|(header, _)| printable(header)).collect();
-        let body = self.rows.iter().map(|row| row.iter().map(text).collect());
-        let lines: Vec<Vec<String>> =
-            self.has_headers().then_some(headers).into_iter().chain(body).collect();
-        let width = |column| {
-            lines.iter().filter_map(|line| line.get(column)).map(|cell: &String| cell.width()).max()
-        };
-        let widths: Vec<usize> = (0..self.columns.len()).map_while(width).collect();
-        for line in &lines {
-            let mut set = String::new();
-            for ((cell, width), &(_, is_figure)) in line.iter().zip(&widths).zip(&self.columns) {
-                let padding = " ".repeat(width - cell.width());
-                set.extend(if is_figure { ["  ", &padding, cell] } else { ["  ", cell, &padding] });
-            }
-            writeln!(formatter, "{}", set.trim_end())?;
+        let letters = self.columns.iter().map(|&(_, is_figure)| if is_figure { 'r' } else { 'l' });
+        let mut grid = Grid::new(&letters.collect::<String>());
+        if self.has_headers() {
+            grid.row(self.columns.iter().map(|(header, _)| header));
         }
-        Ok(())
+        for row in &self.rows {
+            let mut cells: Vec<String> = row.iter().map(text).collect();
+            for line in wrapped(&cells.pop().unwrap_or_default(), LONGEST_REMARK) {
+                grid.row(cells.iter_mut().map(std::mem::take).chain([line]));
+            }
+        }
+        formatter.write_str(&grid.text())
     }
 }

@@ -15,6 +15,8 @@ pub const REACHED: f64 = 1e-4;
 pub struct Entry<'a> {
     /// The solver's name in the campaign.
     pub solver: &'a str,
+    /// Its place in the campaign, which gives it the same colour on every problem.
+    pub series: usize,
     /// Its runs, by seed. There is at least one.
     pub records: Vec<&'a Record>,
     /// Their summary.

@@ -1,12 +1,15 @@
 //! The constraints that an answer breaks, and those that hold it where it is.
 
+use ep_bench::internal::Grid;
 use ep_core::internal::text::{abridged, count, number};
 use ep_core::{Check, ConstraintCheck, Problem, TOLERANCE};
 
 use super::DIGITS;
-use super::grid::Grid;
 
 const MOST_LISTED: usize = 25;
+/// Rows that go by short names, as in a model file, are listed side by side.
+const LONGEST_NAME: usize = 18;
+const NAMES_A_LINE: usize = 5;
 
 fn label(problem: &Problem, constraint: usize) -> String {
     abridged(&problem.constraint_label(constraint), 90)
@@ -46,7 +49,7 @@ pub(super) fn violated(problem: &Problem, point: &[f64], check: &Check) -> Strin
         let name = format!("{} = {}", problem.variable_name(variable), number(point[variable], 15));
         [name, stray(problem, variable, point[variable])]
     });
-    shortlist(constraints.chain(strays)).titled("Violated:")
+    shortlist("Violated:", constraints.chain(strays))
 }
 
 fn stray(problem: &Problem, variable: usize, value: f64) -> String {
@@ -74,16 +77,24 @@ pub(super) fn binding(problem: &Problem, check: &Check) -> String {
     // An equality always binds, so it says less.
     binding.sort_by_key(|(_, found)| found.lower == found.upper);
     let [some, all] = [binding.len(), check.constraints().len()].map(|n| count(n as u64));
-    let rows = binding.iter().map(|&(constraint, _)| [label(problem, constraint)]);
-    shortlist(rows).titled(&format!("Binding constraints ({some} of {all}):"))
+    let title = format!("Binding constraints ({some} of {all}):");
+    let labels = binding.iter().map(|&(constraint, _)| label(problem, constraint));
+    let is_name = |label: String| label.len() <= LONGEST_NAME && !label.contains(['=', ' ']);
+    if !labels.clone().take(MOST_LISTED).all(is_name) {
+        return shortlist(&title, labels.map(|label| [label]));
+    }
+    let mut grid = Grid::new("l");
+    let names: Vec<String> = labels.take(MOST_LISTED).collect();
+    names.chunks(NAMES_A_LINE).for_each(|line| grid.row(line));
+    grid.titled(&title) + &more(binding.len() - names.len())
 }
 
-fn shortlist<const N: usize>(mut rows: impl Iterator<Item = [String; N]>) -> Grid {
+fn shortlist<const N: usize>(title: &str, mut rows: impl Iterator<Item = [String; N]>) -> String {
     let mut grid = Grid::new("l");
     rows.by_ref().take(MOST_LISTED).for_each(|row| grid.row(row));
-    match rows.count() {
-        0 => {}
-        more => grid.row([format!("and {} more", count(more as u64))]),
-    }
-    grid
+    grid.titled(title) + &more(rows.count())
+}
+
+fn more(left_out: usize) -> String {
+    if left_out == 0 { String::new() } else { format!("  and {} more\n", count(left_out as u64)) }
 }

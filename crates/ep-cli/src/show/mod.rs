@@ -1,17 +1,19 @@
 //! Plain text for people. Whatever came from a user's file passes through `printable`.
 
 mod constraints;
-mod grid;
 mod point;
 mod problem;
-mod verdict;
 
 pub(crate) use constraints::worst_breach;
 pub(crate) use problem::{catalogue, problem};
 
 use std::io::{self, IsTerminal};
 
+use ep_bench::internal::{Grid, Tone, verdict};
+use ep_core::internal::text::number;
 use ep_core::{Check, Outcome, Problem, Status};
+
+use crate::terminal::paint;
 
 /// Past this many lines the verdict has scrolled off a terminal, and is said again.
 const SCREENFUL: usize = 40;
@@ -20,8 +22,10 @@ const DIGITS: usize = 7;
 
 /// The verdict, how it came about, and then the answer.
 pub(crate) fn outcome(outcome: &Outcome, reason: &str) -> String {
-    let headline = verdict::of_outcome(outcome);
-    let mut parts = vec![headline.clone() + &verdict::details(outcome, reason)];
+    let (tone, word, rest) = verdict::headline(outcome);
+    let (headline, mut facts) = (headline(tone, word, &rest), Grid::new("l"));
+    verdict::facts(outcome, Some(reason)).into_iter().for_each(|fact| facts.row(fact));
+    let mut parts = vec![headline.clone() + &facts.text()];
     if let Some(check) = outcome.check().filter(|_| outcome.status() != Status::Infeasible) {
         parts.extend(answer(outcome.problem(), outcome.point(), check));
     }
@@ -30,9 +34,18 @@ pub(crate) fn outcome(outcome: &Outcome, reason: &str) -> String {
 
 /// The verdict on a point that the user gave.
 pub(crate) fn solution(problem: &Problem, point: &[f64], check: &Check) -> String {
-    let headline = verdict::of_solution(problem, check);
+    let worth = verdict::worth(problem, check.objective());
+    let rest = format!("{worth}, worst violation {}", number(check.violation(), 3));
+    let headline = match check.is_feasible() {
+        true => headline(Tone::Good, "Feasible", &rest),
+        false => headline(Tone::Bad, "Infeasible", &rest),
+    };
     let parts = [headline.clone()].into_iter().chain(answer(problem, point, check));
     page(parts.collect(), headline)
+}
+
+fn headline(tone: Tone, word: &str, rest: &str) -> String {
+    format!("{}: {rest}\n", paint(&io::stdout(), tone, word))
 }
 
 fn answer(problem: &Problem, point: &[f64], check: &Check) -> [String; 3] {

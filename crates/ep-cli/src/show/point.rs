@@ -1,10 +1,10 @@
 //! An answer by name: a tableau, a lane list, or the variables.
 
+use ep_bench::internal::Grid;
 use ep_core::internal::text::{counted, number};
 use ep_core::{Problem, Transport};
 
 use super::DIGITS;
-use super::grid::Grid;
 
 const WIDEST_TABLEAU: usize = 100;
 const MOST_SITES_A_SIDE: usize = 20;

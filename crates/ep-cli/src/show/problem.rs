@@ -2,12 +2,12 @@
 
 use std::io;
 
+use ep_bench::internal::{Grid, Tone};
 use ep_core::internal::text::{count, counted, number, printable};
 use ep_core::{Preset, Problem, Refusal, Sense};
 
-use super::grid::Grid;
 use crate::solvers;
-use crate::terminal::{Tone, paint};
+use crate::terminal::paint;
 
 /// A problem's class and size, and each solver's answer to it, strongest first.
 pub(crate) fn problem(

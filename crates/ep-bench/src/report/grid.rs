@@ -7,31 +7,35 @@ use unicode_width::UnicodeWidthStr;
 const WIDEST_COLUMN: usize = 48;
 const GUTTER: &str = "  ";
 
-pub(super) struct Grid {
-    /// A letter a column: `l` for left-aligned, `r` for right. The last holds for all further ones.
-    alignment: &'static str,
+/// Rows of cells, each of which passes through `printable`.
+pub struct Grid {
+    alignment: String,
     rows: Vec<Vec<String>>,
 }
 
 impl Grid {
-    pub(super) fn new(alignment: &'static str) -> Self {
-        Self { alignment, rows: Vec::new() }
+    /// `alignment` has a letter a column, `l` or `r`. The last holds for all further ones.
+    pub fn new(alignment: &str) -> Self {
+        Self { alignment: alignment.to_owned(), rows: Vec::new() }
     }
 
-    pub(super) fn row<S: AsRef<str>>(&mut self, cells: impl IntoIterator<Item = S>) {
+    /// Adds a row.
+    pub fn row<S: AsRef<str>>(&mut self, cells: impl IntoIterator<Item = S>) {
         self.rows.push(cells.into_iter().map(|cell| printable(cell.as_ref())).collect());
     }
 
     /// The rows under a title, or nothing if there are none.
-    pub(super) fn titled(&self, title: &str) -> String {
+    pub fn titled(&self, title: &str) -> String {
         if self.rows.is_empty() { String::new() } else { format!("{title}\n{}", self.text()) }
     }
 
-    pub(super) fn width(&self) -> usize {
+    /// The columns of a terminal that it takes.
+    pub fn width(&self) -> usize {
         self.widths().iter().map(|width| GUTTER.len() + width).sum()
     }
 
-    pub(super) fn text(&self) -> String {
+    /// The rows, indented.
+    pub fn text(&self) -> String {
         let widths = self.widths();
         let mut text = String::new();
         for row in &self.rows {

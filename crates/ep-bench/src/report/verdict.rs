@@ -1,0 +1,75 @@
+//! The words in which a run is summed up, on a terminal and on a page alike.
+
+use ep_core::internal::text::{count, counted};
+use ep_core::{Check, Outcome, Problem, Sense, Status, Stop};
+
+use super::Tone;
+use super::figures::{duration, objective, percent};
+
+/// Whether it is good news, the verdict in a word or two, and the rest of the line.
+pub fn headline(outcome: &Outcome) -> (Tone, &'static str, String) {
+    let worth = worth(outcome.problem(), outcome.objective());
+    match outcome.status() {
+        Status::Optimal => (Tone::Good, "Optimal", format!("{worth} (feasible, and proved best)")),
+        Status::Feasible if outcome.stop() == Some(Stop::Unbounded) => {
+            (Tone::Caution, "Feasible, but unbounded", worth)
+        }
+        Status::Feasible => (Tone::Good, "Feasible", worth),
+        Status::Infeasible => (Tone::Bad, "Infeasible", "proved to have no solution".into()),
+        _ if outcome.point().is_empty() => (Tone::Bad, "Not found", "no point was tried".into()),
+        _ => (Tone::Bad, "Not found", "no feasible point; the least violating one follows".into()),
+    }
+}
+
+/// Such as `cost 356.9887`.
+pub fn worth(problem: &Problem, value: Option<f64>) -> String {
+    match value {
+        Some(_) => format!("{} {}", noun(problem), objective(value)),
+        None => format!("{} undefined", noun(problem)),
+    }
+}
+
+pub(super) fn noun(problem: &Problem) -> &'static str {
+    if problem.transport().is_some() { "cost" } else { "objective" }
+}
+
+/// How the answer came about, as labels and their texts. `reason` is why this solver ran.
+pub fn facts(outcome: &Outcome, reason: Option<&str>) -> Vec<[String; 2]> {
+    let mut facts = Vec::new();
+    let mut add = |label: &str, text: String| facts.push([label.to_owned(), text]);
+    for (index, line) in outcome.message().unwrap_or("").lines().enumerate() {
+        add(if index == 0 { "note" } else { "" }, line.to_owned());
+    }
+    if let (Status::Feasible, Some(gap)) = (outcome.status(), outcome.gap()) {
+        let side = if outcome.problem().sense() == Sense::Minimize { "below" } else { "above" };
+        let (bound, gap) = (objective(outcome.bound()), percent(gap));
+        add("bound", format!("{bound}, gap {gap}: no answer lies {side} it"));
+    }
+    if let Some(start) = outcome.start() {
+        add("start", against_start(outcome, start));
+    }
+    let why = reason.map_or(String::new(), |reason| format!(": {reason}"));
+    add("solver", format!("{} ({}){why}", outcome.solver(), outcome.preset()));
+    add("search", effort(outcome));
+    facts
+}
+
+fn against_start(outcome: &Outcome, start: &Check) -> String {
+    let worth = worth(outcome.problem(), start.objective());
+    let Some(saving) = outcome.saving() else { return format!("{worth}, but infeasible") };
+    let gain = if outcome.problem().sense() == Sense::Minimize { "saving" } else { "gain" };
+    let share = start.objective().filter(|&before| before != 0.0);
+    let share = share.map_or(String::new(), |it| format!(" ({})", percent(saving / it.abs())));
+    format!("{worth}; {gain} {}{share}", objective(Some(saving)))
+}
+
+fn effort(outcome: &Outcome) -> String {
+    let evaluations = counted(outcome.evaluations() as usize, "evaluation");
+    let failed = match outcome.failed_evaluations() {
+        0 => String::new(),
+        failures => format!(" ({} failed)", count(failures)),
+    };
+    let stop = outcome.stop().map_or_else(String::new, |stop| format!("; {stop}"));
+    let (time, seed) = (duration(outcome.seconds()), outcome.seed());
+    format!("{evaluations}{failed} in {time}, seed {seed}{stop}")
+}
