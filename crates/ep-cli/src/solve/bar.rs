@@ -24,8 +24,8 @@ impl Bar {
         let shown = bar.clone();
         *options = std::mem::take(options).observe(move |progress| {
             if progress.elapsed() >= PATIENCE {
-                shown.set_position((progress.fraction() * STEPS as f64) as u64);
                 shown.set_message(caption(progress));
+                shown.set_position((progress.fraction() * STEPS as f64) as u64);
             }
         });
         Some(Self(bar))
