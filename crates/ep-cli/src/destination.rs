@@ -7,6 +7,23 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use tempfile::NamedTempFile;
 
+/// What `--output` writes.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Format {
+    Json,
+    Csv,
+}
+
+impl Format {
+    pub(crate) fn of(path: &Path) -> Result<Self> {
+        match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+            Some("json") => Ok(Self::Json),
+            Some("csv") => Ok(Self::Csv),
+            _ => bail!("cannot write {}: the name must end in .json or .csv", path.display()),
+        }
+    }
+}
+
 /// A place that is known to be writable, and to hold none of the inputs.
 #[derive(Clone)]
 pub(crate) struct Destination {

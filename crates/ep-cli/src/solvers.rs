@@ -1,11 +1,12 @@
 //! The one list of all solvers.
 
 use anyhow::{Context, Result};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use ep_core::internal::text::suggestion;
 use ep_core::{Class, Preset, Problem, Solver};
 
 /// The names that `--solver` takes, besides `auto`.
-pub const NAMES: [&str; 5] = ["matrix", "genocop", "es", "binary-ga", "gradient"];
+pub(crate) const NAMES: [&str; 5] = ["matrix", "genocop", "es", "binary-ga", "gradient"];
 
 /// What each of [`NAMES`] accepts.
 pub(crate) const DOMAINS: [&str; 5] = [
@@ -15,6 +16,16 @@ pub(crate) const DOMAINS: [&str; 5] = [
     "any problem, integers included",
     "a local method for continuous variables under linear constraints; auto never chooses it",
 ];
+
+pub(crate) fn preset_parser() -> impl TypedValueParser<Value = Preset> {
+    PossibleValuesParser::new(["tuned", "paper"]).try_map(|name| name.parse::<Preset>())
+}
+
+/// The key and value of a `--set`.
+pub(crate) fn setting(text: &str) -> Result<(String, String), String> {
+    let (key, value) = text.split_once('=').ok_or("expected KEY=VALUE")?;
+    Ok((key.trim().to_owned(), value.trim().to_owned()))
+}
 
 /// The evolution programs that `auto` chooses among, strongest first.
 pub fn hierarchy(preset: Preset) -> Vec<Box<dyn Solver>> {
@@ -32,7 +43,7 @@ fn of_preset<S: Solver + Default + 'static>(preset: Preset, paper: fn() -> S) ->
 }
 
 /// Every solver in [`NAMES`]: the hierarchy, and then the local method.
-pub fn all(preset: Preset) -> Vec<Box<dyn Solver>> {
+pub(crate) fn all(preset: Preset) -> Vec<Box<dyn Solver>> {
     let mut all = hierarchy(preset);
     all.push(Box::new(ep_genocop::Gradient::default()));
     all
@@ -45,7 +56,11 @@ pub fn named(name: &str, preset: Preset) -> Result<Box<dyn Solver>> {
 }
 
 /// The solver of this name or, for `auto`, the strongest that fits; and why it was chosen.
-pub fn choose(name: &str, preset: Preset, problem: &Problem) -> Result<(Box<dyn Solver>, String)> {
+pub(crate) fn choose(
+    name: &str,
+    preset: Preset,
+    problem: &Problem,
+) -> Result<(Box<dyn Solver>, String)> {
     if name != "auto" {
         return Ok((named(name, preset)?, "it was asked for".to_owned()));
     }

@@ -3,7 +3,7 @@
 use ep_core::Sense;
 use ep_core::internal::text::{count, number};
 
-use super::figures::{duration, effort, objective};
+use super::figures::{duration, effort, objective, percent};
 use super::{Report, Table};
 use crate::plot::{self, Reference, Strip};
 use crate::stats::{Contest, Entry, Measure, REACHED, quantile};
@@ -46,8 +46,8 @@ pub fn summaries(report: &mut Report, contest: &Contest<'_>, aside: Option<Colum
 /// How often and how soon each solver reached the target, which `name` describes.
 pub fn efforts(report: &mut Report, contest: &Contest<'_>, name: &str) {
     let unit = contest.effort_unit();
-    let (target, margin) = (objective(contest.target), number(100.0 * REACHED, 3));
-    report.text(format!("The {unit} to come within {margin}% of {name}, {target}:"));
+    let (target, margin) = (objective(contest.target), percent(REACHED));
+    report.text(format!("The {unit} to come within {margin} of {name}, {target}:"));
     let mut table = Table::new(["solver", ">reached", ">soonest", ">median", ">latest"]);
     for entry in &contest.entries {
         let scores = contest.scores(entry, Measure::Effort);

@@ -16,7 +16,7 @@ pub fn percent(share: f64) -> String {
 }
 
 /// A time, in the unit that suits it.
-pub fn duration(seconds: f64) -> String {
+pub(super) fn duration(seconds: f64) -> String {
     match seconds < 1.0 {
         true => format!("{} ms", number(1e3 * seconds, 2)),
         false => format!("{} s", number(seconds, 3)),
@@ -24,7 +24,7 @@ pub fn duration(seconds: f64) -> String {
 }
 
 /// An effort in the contest's unit; a dash if it is infinite.
-pub fn effort(contest: &Contest<'_>, effort: f64) -> String {
+pub(super) fn effort(contest: &Contest<'_>, effort: f64) -> String {
     match effort {
         _ if !effort.is_finite() => "-".to_owned(),
         seconds if contest.is_timed => duration(seconds),

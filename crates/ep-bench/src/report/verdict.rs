@@ -17,6 +17,9 @@ pub fn headline(outcome: &Outcome) -> (Tone, &'static str, String) {
         Status::Feasible => (Tone::Good, "Feasible", worth),
         Status::Infeasible => (Tone::Bad, "Infeasible", "proved to have no solution".into()),
         _ if outcome.point().is_empty() => (Tone::Bad, "Not found", "no point was tried".into()),
+        _ if outcome.objective().is_none() => {
+            (Tone::Bad, "Not found", "the objective is undefined at the best point tried".into())
+        }
         _ => (Tone::Bad, "Not found", "no feasible point; the least violating one follows".into()),
     }
 }

@@ -6,9 +6,9 @@ use super::{RankTest, Summary, holm, mean, midranks};
 use crate::Record;
 
 /// A corrected p-value below this counts as a difference.
-pub const SIGNIFICANCE: f64 = 0.05;
+const SIGNIFICANCE: f64 = 0.05;
 /// A run has reached a target when it is this near, relative to max(1, |target|).
-pub const REACHED: f64 = 1e-4;
+pub(crate) const REACHED: f64 = 1e-4;
 
 /// One solver's runs.
 #[derive(Clone, Debug)]

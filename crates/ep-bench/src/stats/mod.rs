@@ -4,7 +4,7 @@ mod contest;
 mod rank_test;
 mod summary;
 
-pub(crate) use contest::reach;
-pub use contest::{Contest, Duel, Entry, Measure, REACHED, SIGNIFICANCE, Winner};
+pub use contest::{Contest, Duel, Entry, Measure, Winner};
+pub(crate) use contest::{REACHED, reach};
 pub use rank_test::{RankTest, holm, midranks};
 pub use summary::{Summary, mean, quantile};

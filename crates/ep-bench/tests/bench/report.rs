@@ -65,6 +65,20 @@ fn a_points_constraints_are_told_apart() {
 }
 
 #[test]
+fn a_solver_keeps_its_colour_where_an_earlier_one_does_not_fit() {
+    let page = Report::comparison(&campaign().run().unwrap()).html();
+    let colours = |section: &str| -> Vec<String> {
+        let dots = section.split("</svg>").next().unwrap().split("<circle").skip(1);
+        let mut fills: Vec<_> = dots.map(|dot| dot.split('"').nth(7).unwrap().to_owned()).collect();
+        fills.dedup();
+        fills
+    };
+    let mut sections: Vec<_> = page.split("<h2>").skip(2).map(colours).collect();
+    sections.sort_by_key(Vec::len);
+    assert_eq!((&sections[0][..], sections[1].len()), (&sections[1][1..], 2));
+}
+
+#[test]
 fn any_scale_of_objective_can_be_drawn() {
     for objective in
         ["0*x", "1e307*(x - 5)", "1e-310*x", "1e9 + 1e-7*x", "exp(60*x)", "-1/x", "log(x - 20)"]

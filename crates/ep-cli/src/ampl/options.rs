@@ -8,8 +8,7 @@ use ep_core::Preset;
 use ep_core::internal::text::suggestion;
 
 use crate::budget::Budget;
-use crate::solve::preset_parser;
-use crate::solvers;
+use crate::solvers::{self, preset_parser};
 
 /// The options that are flags of `ep solve`. Any other is a setting of the solver.
 const FLAGS: [&str; 8] =

@@ -16,7 +16,7 @@ use ep_bench::{Campaign, Shard};
 use ep_core::internal::text::counted;
 use ep_core::{Preset, Solver};
 
-use crate::solve::{preset_parser, setting};
+use crate::solvers::{preset_parser, setting};
 use crate::{black_box, budget, input, signals, solvers, terminal};
 
 const EXAMPLES: &str = "\

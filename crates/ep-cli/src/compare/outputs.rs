@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use ep_bench::{Record, Report, Results};
 use ep_core::internal::text::{csv_cell, printable};
 use serde_json::{Value, json};
 
-use crate::destination::Destination;
+use crate::destination::{Destination, Format};
 use crate::{exit_code, terminal};
 
 const COLUMNS: [&str; 10] = [
@@ -57,14 +57,10 @@ impl Args {
         results.map(&mut claim).transpose()?;
         let mut files: Vec<(Destination, Render)> = Vec::new();
         if let Some(path) = &self.output {
-            let render: Render =
-                match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-                    Some("csv") => |results| Ok(csv(results)),
-                    Some("json") => terminal::json,
-                    _ => {
-                        bail!("cannot write {}: the name must end in .json or .csv", path.display())
-                    }
-                };
+            let render: Render = match Format::of(path)? {
+                Format::Csv => |results| Ok(csv(results)),
+                Format::Json => terminal::json,
+            };
             files.push((claim(path)?, render));
         }
         if let Some(path) = &self.report {

@@ -8,13 +8,14 @@ use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::PossibleValuesParser;
 use ep_bench::Report;
 use ep_core::internal::text::number;
 use ep_core::{Outcome, Preset};
 
 use crate::budget::Budget;
 use crate::destination::Destination;
+use crate::solvers::{preset_parser, setting};
 use crate::{black_box, exit_code, input, show, signals, solvers, terminal};
 use bar::Bar;
 use output::Output;
@@ -66,15 +67,6 @@ pub(crate) struct Args {
     black_box: black_box::Args,
 }
 
-pub(crate) fn preset_parser() -> impl TypedValueParser<Value = Preset> {
-    PossibleValuesParser::new(["tuned", "paper"]).try_map(|name| name.parse::<Preset>())
-}
-
-pub(crate) fn setting(text: &str) -> Result<(String, String), String> {
-    let (key, value) = text.split_once('=').ok_or("expected KEY=VALUE")?;
-    Ok((key.trim().to_owned(), value.trim().to_owned()))
-}
-
 pub(crate) fn run(args: &Args, launched: Instant) -> Result<ExitCode> {
     let mut in_use = [args.input.files(), args.black_box.files()].concat();
     in_use.extend([&args.file].into_iter().chain(&args.start).cloned());
@@ -109,7 +101,7 @@ pub(crate) fn run(args: &Args, launched: Instant) -> Result<ExitCode> {
     warn_of_an_infeasible_start(args, &outcome);
     // Every destination is tried, whichever fails. Files come first, as a pager may hold up the rest.
     let results = [
-        output.map_or(Ok(()), |output| output.write(&outcome, &reason)),
+        output.map_or(Ok(()), |output| output.finish(&outcome, &reason)),
         page.map_or(Ok(()), |page| page.replace(report(args, &outcome, &reason).as_bytes())),
         match args.json {
             true => output::json(&outcome, &reason).and_then(|text| terminal::print(&text)),

@@ -5,11 +5,11 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use ep_core::{Options, Outcome};
 use serde::Serialize;
 
-use crate::destination::Destination;
+use crate::destination::{Destination, Format};
 use crate::terminal;
 
 /// The least pause between two writes. It also keeps the writer to a tenth of a core.
@@ -26,12 +26,6 @@ pub(super) fn json(outcome: &Outcome, reason: &str) -> Result<String> {
     terminal::json(&Explained { outcome, reason })
 }
 
-#[derive(Clone, Copy)]
-enum Format {
-    Json,
-    Csv,
-}
-
 #[derive(Clone)]
 pub(super) struct Output {
     destination: Destination,
@@ -40,16 +34,19 @@ pub(super) struct Output {
 
 impl Output {
     pub(super) fn new(path: &Path, in_use: &[PathBuf]) -> Result<Self> {
-        let destination = Destination::new(path, in_use)?;
-        let format = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-            Some("json") => Format::Json,
-            Some("csv") => Format::Csv,
-            _ => bail!("cannot write {}: the name must end in .json or .csv", path.display()),
-        };
-        Ok(Self { destination, format })
+        Ok(Self { destination: Destination::new(path, in_use)?, format: Format::of(path)? })
     }
 
-    pub(super) fn write(&self, outcome: &Outcome, reason: &str) -> Result<()> {
+    /// Writes the final answer.
+    pub(super) fn finish(&self, outcome: &Outcome, reason: &str) -> Result<()> {
+        self.write(outcome, reason)?;
+        if self.format == Format::Csv && !outcome.is_feasible() {
+            terminal::warn("the answer in --output is not feasible, which CSV cannot show");
+        }
+        Ok(())
+    }
+
+    fn write(&self, outcome: &Outcome, reason: &str) -> Result<()> {
         let content = match self.format {
             Format::Json => json(outcome, reason)?,
             Format::Csv => ep_formats::csv(outcome.problem(), outcome.point()),

@@ -9,3 +9,4 @@ mod report;
 mod solve;
 mod stored;
 mod support;
+mod terminal;

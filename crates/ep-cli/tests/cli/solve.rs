@@ -119,6 +119,9 @@ fn no_answer_exits_1() {
         .prints("`x >= 2`")
         .prints("`x <= 1`");
     folder.ep("solve curved.json").exits(1).prints("Not found").prints("sin(x) >= 2  missed by 1");
+    folder.ep("solve curved.json --output x.csv").exits(1).complains("is not feasible");
+    folder.write("undefined.json", r#"{"supply": [5], "demand": [3], "cost": "log(x - 10)"}"#);
+    folder.ep("solve undefined.json").exits(1).prints("the objective is undefined");
 }
 
 #[test]
