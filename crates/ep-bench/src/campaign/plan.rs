@@ -141,6 +141,13 @@ impl Plan {
         !self.problems[problem].refusals.contains_key(&self.solvers[solver].name)
     }
 
+    /// The solvers that fit any of the problems.
+    pub(crate) fn entrants(&self) -> impl Iterator<Item = &PlannedSolver> {
+        let takes_part =
+            move |solver| (0..self.problems.len()).any(|problem| self.fits(problem, solver));
+        self.solvers.iter().enumerate().filter(move |it| takes_part(it.0)).map(|it| it.1)
+    }
+
     fn pairs(&self) -> impl Iterator<Item = (usize, usize)> {
         let with_solvers = |problem| (0..self.solvers.len()).map(move |solver| (problem, solver));
         let all = (0..self.problems.len()).flat_map(with_solvers);

@@ -16,7 +16,7 @@ impl Report {
         let plan = &results.plan;
         let mut report = Self::titled(format!(
             "{} on {}: {} each, of {}",
-            counted(plan.solvers.len(), "solver"),
+            counted(plan.entrants().count(), "solver"),
             counted(plan.problems.len(), "problem"),
             counted(plan.runs as usize, "run"),
             plan.budget,
@@ -41,8 +41,7 @@ impl Report {
                  half. {KEY_TO_P}"
             ));
         }
-        let presets =
-            plan.solvers.iter().map(|solver| format!("{} {}", solver.name, solver.preset));
+        let presets = plan.entrants().map(|solver| format!("{} {}", solver.name, solver.preset));
         let presets = presets.collect::<Vec<_>>().join(", ");
         report.text(format!("Presets: {presets}. Seeds count from {}.", plan.first_seed));
         report
@@ -52,9 +51,9 @@ impl Report {
 fn ranking(report: &mut Report, results: &Results, contests: &[Contest<'_>]) {
     let contests: Vec<_> = contests.iter().filter(|contest| !contest.entries.is_empty()).collect();
     let places: Vec<Vec<f64>> = contests.iter().map(|it| it.places(Measure::Objective)).collect();
-    let solvers = results.plan.solvers.len();
+    let solvers = results.plan.entrants().count();
     let mut rows = Vec::new();
-    for solver in &results.plan.solvers {
+    for solver in results.plan.entrants() {
         let (mut where_run, mut overall) = (Vec::new(), Vec::new());
         let (mut firsts, mut feasible, mut runs) = (0, 0, 0);
         for (contest, places) in contests.iter().zip(&places) {

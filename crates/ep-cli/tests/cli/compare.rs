@@ -16,6 +16,8 @@ fn every_solver_that_fits_runs_under_the_same_budget() {
     assert_eq!(solvers("blend.json"), ["binary-ga"]);
     assert!(runs.iter().all(|run| run["evaluations"].as_u64().unwrap() <= 500));
     assert!(folder.read("page.html").contains("Ranking across the problems"));
+    let narrow = folder.ep("compare fixtures/can.json --runs 1 --evaluations 100").exits(0);
+    narrow.prints("2 solvers on 1 problem");
     folder.ep(arguments).exits(0).prints("matrix v. ").prints("`n` is an integer variable");
 }
 
