@@ -79,6 +79,8 @@ impl Folder {
 
     pub(crate) fn file(&self, name: &str, content: impl AsRef<[u8]>) -> PathBuf {
         let path = self.0.path().join(name);
+        // Overwriting makes some file systems wait for the disk, which slows the fuzzing.
+        let _ = std::fs::remove_file(&path);
         std::fs::write(&path, content).unwrap();
         path
     }
