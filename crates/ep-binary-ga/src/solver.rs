@@ -8,8 +8,8 @@ use crate::tuned::Tuned;
 
 /// A genetic algorithm that accepts any problem, integers included.
 ///
-/// The default preset ranks by feasibility and improves each child locally. It evaluates the
-/// objective only within the bounds, and only at whole values of the integer variables.
+/// The default preset ranks by feasibility and improves each child locally. It calls a closure
+/// or an evaluator only within the bounds, and only at whole values of the integer variables.
 #[derive(Clone, Debug)]
 pub struct BinaryGa(Form);
 

@@ -22,7 +22,7 @@ pub(crate) struct Tuned {
     crossover_rate: f64,
     /// Whether children are improved locally.
     improve: bool,
-    /// Whether enumeration, linear programs and branch and bound are used.
+    /// Whether enumeration, relaxations and branch and bound are used.
     exact: bool,
 }
 

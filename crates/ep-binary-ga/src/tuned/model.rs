@@ -8,6 +8,8 @@ use crate::ranges::Range;
 
 /// A constraint holds if it is missed by no more than this, relative to max(1, |side|).
 pub(super) const SLACK: f64 = 1e-8;
+/// A value this near to a whole number is one.
+pub(super) const WHOLE: f64 = 1e-6;
 
 pub(super) struct Model {
     pub(super) ranges: Vec<Range>,

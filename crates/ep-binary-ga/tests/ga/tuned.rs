@@ -77,6 +77,29 @@ fn integers_without_bounds_reach_a_far_optimum() {
 }
 
 #[test]
+fn a_narrow_valley_askew_to_the_integers_is_followed_to_its_end() {
+    let chain = (0..11).map(|i| format!("100*(n{i} - n{} + 1000)^2", i + 1));
+    let objective = format!("(n0 - 500)^2 + {}", chain.collect::<Vec<_>>().join(" + "));
+    let builder =
+        (0..12).fold(Problem::builder(), |builder, i| builder.integer(format!("n{i}"), ..));
+    let problem = builder.minimize(objective).build().unwrap();
+    let outcome = BinaryGa::default().solve(&problem, &Options::new().target(0.0)).unwrap();
+    assert_eq!(outcome.point(), (0..12).map(|i| f64::from(500 + 1000 * i)).collect::<Vec<_>>());
+}
+
+#[test]
+fn integers_stay_whole_in_a_closure_and_in_an_infeasible_answer() {
+    let mixed = || Problem::builder().integer("n", 0.0..=50.0).variable("x", 0.0..=1.0);
+    let outcome = solve(mixed().minimize_fn(|v| {
+        assert_eq!(v[0].fract(), 0.0);
+        (v[0] - 7.4).powi(2) + v[1]
+    }));
+    assert_eq!((outcome.point(), outcome.failed_evaluations()), (&[7.0, 0.0][..], 0));
+    let outcome = solve(mixed().minimize("x").constraint("100*(n - 7.1)^2 + x <= 0.01"));
+    assert_eq!((outcome.status(), outcome.point()[0]), (Status::NotFound, 7.0));
+}
+
+#[test]
 fn an_objective_without_a_floor_ends_with_a_message() {
     for objective in ["-a - b", "-a*b", "b - log(a)"] {
         let outcome = solve(naturals(&["a", "b"]).minimize(objective).constraint("b - a <= 3"));

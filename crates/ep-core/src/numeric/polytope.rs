@@ -4,7 +4,7 @@ use super::point::excess;
 use super::qp::Qp;
 use super::rows::{Row, Rows};
 use super::vector::set_diagonal;
-use crate::presolve::Region;
+use crate::presolve::{self, Region};
 use std::cell::LazyCell;
 use std::convert::Infallible;
 
@@ -41,11 +41,7 @@ impl Polytope {
         let widths =
             (0..region.dimension()).map(|k| region.working_range(k)).map(|(low, high)| high - low);
         let mut polytope = Self::new(region.lower(), region.upper(), widths.collect::<Vec<_>>());
-        for row in region.rows() {
-            let mut dense = vec![0.0; region.dimension()];
-            row.terms.iter().for_each(|&(k, a)| dense[k] = a);
-            polytope.push_row(&dense, row.lower, row.upper);
-        }
+        polytope.push_sparse_rows(region.rows());
         polytope
     }
 
@@ -59,8 +55,17 @@ impl Polytope {
     }
 
     /// Adds `lower <= coefficients . x <= upper`.
-    pub fn push_row(&mut self, coefficients: &[f64], lower: f64, upper: f64) {
+    pub(super) fn push_row(&mut self, coefficients: &[f64], lower: f64, upper: f64) {
         self.rows.push(0, coefficients, lower, upper);
+    }
+
+    /// Adds rows that are given by their terms.
+    pub fn push_sparse_rows(&mut self, rows: &[presolve::Row]) {
+        for row in rows {
+            let mut dense = vec![0.0; self.dimension()];
+            row.terms.iter().for_each(|&(k, a)| dense[k] = a);
+            self.push_row(&dense, row.lower, row.upper);
+        }
     }
 
     /// The number of variables.
@@ -97,7 +102,7 @@ impl Polytope {
     }
 
     /// The largest `t` for which `x + t * direction` is no further outside any row than `x` is.
-    pub fn max_step(&self, x: &[f64], direction: &[f64]) -> f64 {
+    pub(super) fn max_step(&self, x: &[f64], direction: &[f64]) -> f64 {
         let negligible = self.rows.tolerance(x);
         let room = |row: Row| {
             let (value, rate) = (row.value(x), row.value(direction));
@@ -112,7 +117,8 @@ impl Polytope {
         self.rows.iter_from(0).map(room).fold(f64::INFINITY, f64::min)
     }
 
-    pub(super) fn project_polling<E>(
+    /// As [`project`](Self::project), with calls to `poll` that can stop it.
+    pub fn project_polling<E>(
         &self,
         x: &mut [f64],
         poll: &mut impl FnMut() -> Result<(), E>,

@@ -83,7 +83,8 @@ fn adapt(
     let mut cma = Cma::new(polytope, start, 0.2, Cma::default_population(start.len()));
     let mut best = INFINITY;
     for _ in 0..budget / cma.population() {
-        let costs: Vec<f64> = cma.ask(&mut rng).chunks_exact(start.len()).map(&function).collect();
+        let Ok(points) = cma.ask(&mut rng, || Ok::<_, std::convert::Infallible>(()));
+        let costs: Vec<f64> = points.chunks_exact(start.len()).map(&function).collect();
         best = costs.iter().copied().fold(best, f64::min);
         cma.tell(&costs);
         if cma.has_converged() {

@@ -36,7 +36,7 @@ impl System {
     }
 
     /// The point whose worst violation is least, with integrality ignored.
-    pub fn least_violating(&self, clock: TimeLeft) -> Option<Vec<f64>> {
+    pub(super) fn least_violating(&self, clock: TimeLeft) -> Option<Vec<f64>> {
         let mut elastic = Self::new(self.lower.clone(), self.upper.clone(), Vec::new());
         let worst = elastic.add_variable(f64::INFINITY);
         for row in &self.rows {

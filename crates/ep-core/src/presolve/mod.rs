@@ -19,7 +19,7 @@ mod tests;
 use std::time::Duration;
 
 pub use lp::{Effort, Lp};
-pub use prepare::{end_with, region, solve_linear, time_left};
+pub use prepare::{can_relax, end_with, region, solve_linear, time_left};
 pub use region::{Obstacle, Region};
 pub use system::{Row, System};
 

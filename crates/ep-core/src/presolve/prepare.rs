@@ -23,6 +23,12 @@ impl System {
     }
 }
 
+/// Whether the problem is all formulas, so that no code of the user's would see a point with
+/// integrality relaxed.
+pub fn can_relax(problem: &Problem) -> bool {
+    problem.model().is_some_and(|model| model.output_count() == 0)
+}
+
 /// The run's clock as a [`TimeLeft`](super::TimeLeft). It does not borrow the run.
 pub fn time_left(run: &Run<'_>) -> impl Fn() -> Duration + use<> {
     let clock = run.clock().clone();

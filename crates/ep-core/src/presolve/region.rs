@@ -227,11 +227,6 @@ impl Region {
         self.working[coordinate].1 - self.working[coordinate].0
     }
 
-    /// The first working range of a variable of the full point.
-    pub fn full_range(&self, variable: usize) -> (f64, f64) {
-        self.full_ranges[variable]
-    }
-
     /// The size against which a change in a coordinate is small or large: its range, unless that is
     /// so wide that it probably says little about the values that matter.
     pub fn resolution(&self, coordinate: usize) -> f64 {

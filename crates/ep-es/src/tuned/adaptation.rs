@@ -99,7 +99,7 @@ impl Attempt {
         let Self { cma, costs, values, .. } = self;
         let (n, m) = (ledger.space.dimension(), ledger.space.ranges.len());
         ledger.run.next_generation()?;
-        let points = cma.ask_polling(rng, || ledger.run.poll())?;
+        let points = cma.ask(rng, || ledger.run.poll())?;
         ledger.evaluate(points, costs, values)?;
         let standing = |k: usize| ledger.standing(costs[k], &values[k * m..][..m]);
         let best =

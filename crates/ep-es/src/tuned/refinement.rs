@@ -12,6 +12,8 @@ const ROUGH: f64 = 1e-6;
 const THOROUGH: f64 = 1e-12;
 /// Relative steps for finite differences that reach across noise and rounding in the objective.
 const COARSE_STEPS: [f64; 2] = [3e-3, 0.05];
+/// Stepping onto the nonlinear constraints costs about as much as this many iterations.
+const LANDING_ITERATIONS: u64 = 2;
 
 /// Where a refinement ended.
 pub(super) struct Optimum {
@@ -77,7 +79,8 @@ fn affordable_iterations(ledger: &Ledger) -> usize {
         return usize::MAX;
     }
     let each = ledger.space.dimension() as u64 + 2;
-    usize::try_from(ledger.run.evaluations_left().saturating_sub(4) / each).unwrap_or(usize::MAX)
+    let iterations = (ledger.run.evaluations_left() / each).saturating_sub(LANDING_ITERATIONS);
+    usize::try_from(iterations).unwrap_or(usize::MAX)
 }
 
 #[derive(Default)]

@@ -43,7 +43,7 @@ impl<'a> Adaptation<'a> {
         let dimension = best.z.len();
         for _ in 0..(100 / strategy.population()).max(1) {
             let count = strategy.population();
-            let samples = strategy.ask(rng);
+            let samples = strategy.ask(rng, || space.check_clock())?;
             let sample = |index: usize| &samples[index * dimension..][..dimension];
             let costs = space.evaluate_each(count, |index, z| z.copy_from_slice(sample(index)))?;
             for (index, &cost) in costs.iter().enumerate() {

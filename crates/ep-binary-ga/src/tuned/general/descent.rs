@@ -12,6 +12,8 @@ use crate::tuned::judge::{Member, Rank};
 const BATCH: usize = 8;
 /// A smaller relative gain does not prolong a descent that has continuous variables to crawl in.
 const CRAWL: f64 = 1e-4;
+/// A descent still under way after this many times its patience makes room for the other operators.
+const LONGEST: usize = 16;
 
 impl Breeder<'_> {
     /// Moves to better neighbours until some tries for each variable have found none.
@@ -21,7 +23,10 @@ impl Breeder<'_> {
         let margin = if model.continuous.is_empty() { 0.0 } else { CRAWL };
         let (mut points, mut ranks, mut idle) = (Vec::new(), Vec::new(), 0);
         self.draft.load(&member.x);
-        while idle < patience {
+        for _ in 0..LONGEST * patience / BATCH {
+            if idle >= patience {
+                break;
+            }
             idle += BATCH;
             self.neighbours(member, &mut points, &mut ranks);
             self.judge.complete(run, &points, &mut ranks)?;

@@ -1,13 +1,14 @@
 //! Breeding for any problem: vary, mend the linear rows, descend, and refine what is continuous.
 
 mod descent;
+mod dive;
 mod enumeration;
 mod escape;
 mod refine;
 mod variation;
 
 use ep_core::internal::Stream;
-use ep_core::internal::presolve::{Obstacle, end_with, time_left};
+use ep_core::internal::presolve::{Obstacle, can_relax, end_with, time_left};
 use ep_core::{Halt, Run};
 use rand::RngExt;
 
@@ -24,6 +25,8 @@ const PATIENCE: usize = 12;
 /// The search is over when fewer than one in `RARE` of so many proposals was a new point.
 const WINDOW: u64 = 100_000;
 const RARE: u64 = 200;
+/// After a dive that found no new best point, breeding gets this many times its evaluations.
+const DIVE_PAUSE: u64 = 4;
 
 struct Breeder<'a> {
     settings: &'a Tuned,
@@ -49,11 +52,15 @@ pub(super) fn search(settings: &Tuned, run: &mut Run<'_>, model: &Model) -> Resu
     };
     let mut population = Population::new(model, settings.population);
     let mut start = run.start().map(|start| model.admissible_point(start));
-    let (mut next_enumeration, mut window) = (0, (0, 0));
+    let dives = settings.exact && !model.integers.is_empty() && can_relax(run.problem());
+    let (mut next_dive, mut next_enumeration, mut window) = (0, 0, (0, 0));
     loop {
         run.next_generation()?;
         for _ in 0..settings.population {
             breeder.breed(run, &mut population, start.take())?;
+            if dives && run.evaluations() >= next_dive {
+                next_dive = breeder.breed_by_diving(run, &mut population)?;
+            }
             if settings.exact && breeder.proposals >= next_enumeration {
                 next_enumeration = 4 * breeder.proposals;
                 enumerate(run, model, &mut breeder.judge, next_enumeration)?;
@@ -102,6 +109,27 @@ impl Breeder<'_> {
             }
         }
         population.best().map_or(Ok(()), |best| escape::watch(run, self.model, best))
+    }
+
+    /// Offers the population the end of a dive, and gives the evaluation at which the next is due.
+    fn breed_by_diving(
+        &mut self,
+        run: &mut Run<'_>,
+        population: &mut Population<'_>,
+    ) -> Result<u64, Halt> {
+        // Before some point is feasible, one with fractions could be taken for the least violating.
+        let (Some(record), Some((parent, _))) =
+            (run.best_cost(), population.parents(&mut self.rng))
+        else {
+            return Ok(0);
+        };
+        let before = run.evaluations();
+        let x = self.dive(run, parent.x.clone())?;
+        self.draft.load(&x);
+        self.draft.mend_thoroughly(run.clock(), &mut self.rng);
+        population.admit(self.improve(run, self.draft.x().to_vec())?);
+        let paid = run.best_cost().is_some_and(|best| best + 1e-6 * best.abs() < record);
+        Ok(run.evaluations() + if paid { 0 } else { DIVE_PAUSE * (run.evaluations() - before + 1) })
     }
 
     /// Leaves a child in the draft.

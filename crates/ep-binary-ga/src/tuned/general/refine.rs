@@ -10,18 +10,30 @@ use crate::tuned::model::Part;
 
 /// The dense methods take this many variables at a time; of more, a random choice moves.
 const MOST_VARIABLES: usize = 80;
-const ITERATIONS: usize = 40;
+pub(super) const ITERATIONS: usize = 40;
 /// Covariance adaptation gets this many evaluations for each variable.
 const POLISH_EVALUATIONS: usize = 500;
 
 impl Breeder<'_> {
-    /// Sequential quadratic programming from `x`, which first moves it onto the linear rows.
-    /// `None` if these integers leave the continuous variables no room, or no way to keep the rows.
+    /// [Optimises](Self::optimise) the continuous variables.
     pub(super) fn refine(&mut self, run: &mut Run<'_>, x: &[f64]) -> Result<Option<Member>, Halt> {
         let mut x = x.to_vec();
-        let Some((part, polytope)) = self.continuous_part(&mut x) else { return Ok(None) };
+        let Some(part) = self.continuous_part(&mut x) else { return Ok(None) };
+        self.optimise(run, x, &part, ITERATIONS)
+    }
+
+    /// Sequential quadratic programming on a part of `x`, which first moves it onto the linear
+    /// rows. `None` if the other variables leave no way to keep them.
+    pub(super) fn optimise(
+        &self,
+        run: &mut Run<'_>,
+        mut x: Vec<f64>,
+        part: &Part,
+        iterations: usize,
+    ) -> Result<Option<Member>, Halt> {
+        let polytope = self.polytope(part, &x);
         let mut values = part.gather(&x);
-        if !polytope.project(&mut values) {
+        if !polytope.project_polling(&mut values, &mut || run.poll())? {
             return Ok(None);
         }
         part.scatter(&values, &mut x);
@@ -29,9 +41,9 @@ impl Breeder<'_> {
             return Ok(None);
         }
         let (ranges, mut points) = (run.problem().nonlinear_ranges(), Vec::new());
-        let sqp = Sqp::new(&polytope, ranges).iterations(ITERATIONS).first_step(0.2);
+        let sqp = Sqp::new(&polytope, ranges).iterations(iterations).first_step(0.2);
         let found = sqp.refine(&values, |values, costs, nonlinear| {
-            expand(&part, values, &x, &mut points);
+            expand(part, values, &x, &mut points);
             run.evaluate_constrained(&points, costs, nonlinear)
         })?;
         part.scatter(&found.x, &mut x);
@@ -42,11 +54,12 @@ impl Breeder<'_> {
     /// Covariance adaptation around a feasible point, for the kinks and steps that stop `refine`.
     /// The run keeps what it finds.
     pub(super) fn polish(&mut self, run: &mut Run<'_>, mut x: Vec<f64>) -> Result<(), Halt> {
-        let Some((part, polytope)) = self.continuous_part(&mut x) else { return Ok(()) };
+        let Some(part) = self.continuous_part(&mut x) else { return Ok(()) };
+        let polytope = self.polytope(&part, &x);
         let (size, mut points) = (Cma::default_population(part.variables.len()), Vec::new());
         let mut cma = Cma::new(&polytope, &part.gather(&x), 0.01, size);
         for _ in 0..POLISH_EVALUATIONS * part.variables.len() / size {
-            expand(&part, cma.ask(&mut self.rng), &x, &mut points);
+            expand(&part, cma.ask(&mut self.rng, || run.poll())?, &x, &mut points);
             let misses = points.chunks(x.len()).map(|point| self.model.total_miss(point));
             let mut ranks: Vec<Rank> = misses.map(Rank::unevaluated).collect();
             self.judge.complete(run, &points, &mut ranks)?;
@@ -64,7 +77,7 @@ impl Breeder<'_> {
         Ok(())
     }
 
-    fn continuous_part(&mut self, x: &mut [f64]) -> Option<(Part, Polytope)> {
+    fn continuous_part(&mut self, x: &mut [f64]) -> Option<Part> {
         let model = self.model;
         if model.continuous.is_empty() {
             return None;
@@ -74,17 +87,17 @@ impl Breeder<'_> {
             let chosen = part.variables.sample(&mut self.rng, MOST_VARIABLES);
             part = model.part(x, chosen.copied());
         }
+        (!part.variables.is_empty()).then_some(part)
+    }
+
+    fn polytope(&self, part: &Part, x: &[f64]) -> Polytope {
         let scale = part.variables.iter().enumerate().map(|(k, &j)| {
-            let reach = model.ranges[j].width().max(x[j].abs());
+            let reach = self.model.ranges[j].width().max(x[j].abs());
             reach.min(part.upper[k] - part.lower[k])
         });
         let mut polytope = Polytope::new(&part.lower, &part.upper, scale.collect::<Vec<_>>());
-        for row in &part.rows {
-            let mut dense = vec![0.0; part.variables.len()];
-            row.terms.iter().for_each(|&(k, a)| dense[k] = a);
-            polytope.push_row(&dense, row.lower, row.upper);
-        }
-        (!part.variables.is_empty()).then_some((part, polytope))
+        polytope.push_sparse_rows(&part.rows);
+        polytope
     }
 }
 

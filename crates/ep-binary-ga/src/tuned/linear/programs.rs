@@ -9,11 +9,10 @@ use rand::seq::SliceRandom;
 use super::neighbourhood::Neighbourhood;
 use super::{Breeder, whole_system};
 use crate::tuned::judge::Member;
+use crate::tuned::model::WHOLE;
 
 /// The nodes of branch and bound that a child may take, before any stall raises it.
 const NODES: u64 = 100;
-/// A value this near to a whole number is one.
-const WHOLE: f64 = 1e-6;
 
 impl Breeder<'_> {
     /// Solves the problem without integrality, for a bound and for a point to round.

@@ -13,7 +13,6 @@ use rates::Rates;
 use repair::Repair;
 use shape::Shape;
 use std::borrow::Cow;
-use std::convert::Infallible;
 
 /// Above this many variables a full matrix is too slow to learn, and only its diagonal is adapted.
 const LARGEST_FULL: usize = 100;
@@ -115,14 +114,9 @@ impl<'a> Cma<'a> {
         self.progress.is_exhausted() || self.has_collapsed()
     }
 
-    /// Draws a generation: points of the polytope, stored end to end.
-    pub fn ask<R: Rng + ?Sized>(&mut self, rng: &mut R) -> &[f64] {
-        let Ok(points) = self.ask_polling(rng, || Ok::<_, Infallible>(()));
-        points
-    }
-
-    /// As [`ask`](Self::ask), with a call to `poll` after each sample that needed repair.
-    pub fn ask_polling<R: Rng + ?Sized, E>(
+    /// Draws a generation: points of the polytope, stored end to end. Repairs can take long, so
+    /// `poll` is called after each.
+    pub fn ask<R: Rng + ?Sized, E>(
         &mut self,
         rng: &mut R,
         mut poll: impl FnMut() -> Result<(), E>,

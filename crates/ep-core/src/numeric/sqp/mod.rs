@@ -81,19 +81,11 @@ impl<'a> Sqp<'a> {
             return Ok(Point { x, cost: f64::INFINITY, values: vec![f64::NAN; self.ranges.len()] });
         }
         let start = Point::evaluate(x, self.ranges.len(), &mut evaluate)?;
-        self.refine_from(start, evaluate)
-    }
-
-    /// Refines a point that is already evaluated. The result is never worse than a feasible start.
-    pub fn refine_from<E>(
-        &self,
-        start: Point,
-        evaluate: impl FnMut(&[f64], &mut [f64], &mut [f64]) -> Result<(), E>,
-    ) -> Result<Point, E> {
         self.refine_with_prices(start, evaluate).map(|(point, _)| point)
     }
 
-    /// As [`refine_from`](Self::refine_from), with the size of each nonlinear constraint's multiplier.
+    /// Refines a point that is already evaluated, and gives the size of each nonlinear constraint's
+    /// multiplier too. The result is never worse than a feasible start.
     pub fn refine_with_prices<E>(
         &self,
         mut start: Point,

@@ -117,7 +117,7 @@ impl<'a> Network<'a> {
     /// Instant for a few dozen flows, and some seconds for thousands.
     pub(super) fn default_moves(&self) -> u64 {
         let flows = self.movable.len() as u64;
-        (40 * flows * flows).clamp(50_000, 10_000_000).min(2e9 as u64 / self.rows.len() as u64)
+        (160 * flows * flows).clamp(50_000, 10_000_000).min(2e9 as u64 / self.rows.len() as u64)
     }
 
     /// Anneals from the feasible point `start`, and gives the best point of the walk's later part
