@@ -34,7 +34,7 @@ pub(crate) struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { population: 20 }
+        Self { population: 40 }
     }
 }
 
@@ -103,17 +103,16 @@ impl<R: Rng> Search<'_, R> {
         match operator {
             Operator::Restart => return self.restart(space),
             Operator::Recombination => {
-                let Some(child) = variation::recombine(space, &self.population, &mut self.rng)
+                let Some(child) = variation::recombine(space, &self.population, &mut self.rng)?
                 else {
                     return self.restart(space);
                 };
-                let child = space.evaluate(child)?;
                 return self.refine(space, child, 0.03).map(drop);
             }
             Operator::EdgeWalk => self.walk(space)?,
             Operator::Scan => variation::scan(space, &mut self.tableau, &mut self.rng)?,
             Operator::Trend => {
-                let Some(trend) = self.trend.as_mut().filter(|trend| !trend.is_settled()) else {
+                let Some(trend) = &mut self.trend else {
                     self.schedule.retire(operator);
                     return Ok(());
                 };

@@ -109,7 +109,7 @@ impl Schedule {
         match operator {
             Operator::Restart => 1.0,
             Operator::EdgeWalk => 0.1 + vertex + 10.0 * vertex * vertex,
-            Operator::Recombination => 0.4,
+            Operator::Recombination => 0.4 + 5.0 * ripples,
             Operator::Scan => 0.1 + kink + 0.4 * valley,
             Operator::Trend => 0.05 + kink + 8.0 * ripples,
             Operator::Adaptation => 0.15 + (10.0 * kink + 10.0 * ripples) * (1.0 - vertex),

@@ -6,12 +6,12 @@ use std::convert::Infallible;
 use ep_core::Halt;
 use ep_core::internal::numeric::{Polytope, Sqp};
 use ep_core::internal::presolve::Region;
-use rand::Rng;
+use rand::{Rng, RngExt};
 
 use super::edges::near_vertex;
 use crate::space::Space;
 use crate::tableau::Tableau;
-use crate::vector::{add_scaled, dot};
+use crate::vector::{add_scaled, along, difference, dot};
 
 /// Above this many coordinates a quadratic has too many terms to fit.
 const LARGEST: usize = 30;
@@ -27,6 +27,7 @@ pub(super) struct Trend<'a> {
     moments: Vec<f64>,
     samples: usize,
     next_fit: usize,
+    lowest: Option<Vec<f64>>,
 }
 
 impl<'a> Trend<'a> {
@@ -39,21 +40,42 @@ impl<'a> Trend<'a> {
             moments: vec![0.0; terms],
             samples: 0,
             next_fit: SAMPLES_A_TERM.0 * terms,
+            lowest: None,
         })
     }
 
-    /// Whether more samples would no longer change the fit much.
-    pub(super) fn is_settled(&self) -> bool {
-        self.next_fit > SAMPLES_A_TERM.1 * self.moments.len()
-    }
-
-    /// Takes some samples. Whenever they have grown by half, returns the fit's lowest point.
+    /// Takes some samples while they still matter, and returns a point to descend from: the lowest
+    /// of a new fit, or else one near the lowest of the last, which may be off by a valley or two.
     pub(super) fn advance(
         &mut self,
         space: &mut Space,
         tableau: &mut Tableau,
         rng: &mut impl Rng,
     ) -> Result<Option<Vec<f64>>, Halt> {
+        if self.next_fit <= SAMPLES_A_TERM.1 * self.moments.len() {
+            self.sample(space, tableau, rng)?;
+            if self.samples >= self.next_fit {
+                self.next_fit = self.samples + self.samples / 2;
+                self.lowest = self.lowest_point(space.region());
+                return Ok(self.lowest.clone());
+            }
+            if !rng.random_ratio(1, 4) {
+                return Ok(None);
+            }
+        }
+        let (share, aim) = (0.4 * 0.1_f64.powf(rng.random()), space.random_point(rng));
+        Ok(Some(match &self.lowest {
+            Some(lowest) => along(lowest, share, &difference(&aim, lowest)),
+            None => aim,
+        }))
+    }
+
+    fn sample(
+        &mut self,
+        space: &mut Space,
+        tableau: &mut Tableau,
+        rng: &mut impl Rng,
+    ) -> Result<(), Halt> {
         // Points near the vertices are the furthest apart, so they show the trend best.
         let points = (0..SAMPLES_A_TURN).map(|_| near_vertex(space, tableau, 0.5, rng));
         let points = points.collect::<Result<Vec<_>, _>>()?;
@@ -66,11 +88,7 @@ impl<'a> Trend<'a> {
             }
         }
         self.samples += SAMPLES_A_TURN;
-        if self.samples < self.next_fit {
-            return Ok(None);
-        }
-        self.next_fit = self.samples + self.samples / 2;
-        Ok(self.lowest_point(space.region()))
+        Ok(())
     }
 
     /// Every product of at most two coordinates, each centred and scaled.

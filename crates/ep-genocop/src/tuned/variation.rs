@@ -5,47 +5,71 @@ use ep_core::internal::presolve::Region;
 use rand::{Rng, RngExt};
 
 use super::population::Population;
-use crate::space::Space;
+use crate::space::{Point, Space};
 use crate::tableau::Tableau;
 use crate::vector::{along, difference};
 
+const LARGEST_BROOD: usize = 100;
+const MOST_PARENTS: usize = 20;
+/// A child nearer to a member than this share of every working range would only lead back to it.
+const APART: f64 = 0.02;
 /// A scan tries this many mutations at once, so that threads can share them.
 const SCAN_BATCH: usize = 4;
 const BISECTIONS: usize = 40;
 
-/// A child of members, to be refined. `None` while there are too few of them.
+/// The best of a brood of children that lie apart from every member, to be refined. Screening a
+/// brood costs less than one descent. `None` if there is no such child.
 pub(super) fn recombine(
-    space: &Space,
+    space: &mut Space,
     population: &Population,
     rng: &mut impl Rng,
-) -> Option<Vec<f64>> {
-    let members = population.members();
-    if members.len() < 3 {
-        return None;
-    }
-    let base = &population.select(rng)?.z;
-    let chosen = rand::seq::index::sample(rng, members.len(), 2);
-    let (one, other) = (&members[chosen.index(0)].z, &members[chosen.index(1)].z);
-    let other_parent = if one == base { other } else { one };
-    let mut child = match rng.random_range(0..4) {
-        0 => along(base, rng.random_range(0.3..0.7), &difference(other_parent, base)),
-        // Valleys often repeat, so the step between two of them leads from a third to a fourth.
-        1 => along(base, 1.0, &difference(one, other)),
-        2 => {
-            // The errors of several minima around one deep valley cancel in their mean.
-            let mut mean = base.clone();
-            for count in 2..=rng.random_range(3..=members.len()) {
-                let parent = &population.select(rng)?.z;
-                mean = along(&mean, 1.0 / count as f64, &difference(parent, &mean));
+) -> Result<Option<Point>, Halt> {
+    use Crossover::{Blend, Difference, Mean, Uniform};
+    let region = space.region();
+    let kind = [Blend, Difference, Difference, Mean, Uniform][rng.random_range(0..5)];
+    let size = rng.random_range(1..=(8 * region.dimension()).min(LARGEST_BROOD));
+    let mut brood: Vec<Vec<f64>> = (0..size).filter_map(|_| kind.child(population, rng)).collect();
+    brood.iter_mut().for_each(|child| region.pull_inside(child));
+    brood.retain(|child| population.twin(region, child, APART).is_none());
+    let costs = space.evaluate_each(brood.len(), |index, z| z.copy_from_slice(&brood[index]))?;
+    let children = brood.into_iter().zip(costs).map(|(z, cost)| Point { z, cost });
+    Ok(children.min_by(|a, b| a.cost.total_cmp(&b.cost)))
+}
+
+#[derive(Clone, Copy)]
+enum Crossover {
+    Blend,
+    /// Valleys often repeat, so the step between two of them leads from a third to a fourth.
+    Difference,
+    /// The errors of several minima around one deep valley cancel in their mean.
+    Mean,
+    Uniform,
+}
+
+impl Crossover {
+    /// A child, which may be infeasible. `None` while there are too few members.
+    fn child(self, population: &Population, rng: &mut impl Rng) -> Option<Vec<f64>> {
+        let members = population.members().len();
+        if members < 3 {
+            return None;
+        }
+        let (base, other) = (&population.select(rng)?.z, &population.select(rng)?.z);
+        Some(match self {
+            Self::Blend => along(base, rng.random_range(0.3..0.7), &difference(other, base)),
+            Self::Difference => along(base, 1.0, &difference(&population.select(rng)?.z, other)),
+            Self::Mean => {
+                let mut mean = base.clone();
+                for count in 2..=rng.random_range(3..=members.min(MOST_PARENTS)) {
+                    let parent = &population.select(rng)?.z;
+                    mean = along(&mean, 1.0 / count as f64, &difference(parent, &mean));
+                }
+                mean
             }
-            mean
-        }
-        _ => {
-            base.iter().zip(other_parent).map(|(&a, &b)| if rng.random() { a } else { b }).collect()
-        }
-    };
-    space.region().pull_inside(&mut child);
-    Some(child)
+            Self::Uniform => {
+                base.iter().zip(other).map(|(&a, &b)| if rng.random() { a } else { b }).collect()
+            }
+        })
+    }
 }
 
 /// Mutates the best point along random columns, and keeps each change that is no worse. Needing no
