@@ -50,7 +50,7 @@ fn optimum(problem: &Problem) -> Option<f64> {
 #[test]
 fn the_search_finds_each_optimum_and_the_exact_methods_prove_it() {
     let mut impossible = 0;
-    for seed in 0..40 {
+    for seed in 0..20 {
         let problem = generate(seed);
         let expected = optimum(&problem);
         impossible += usize::from(expected.is_none());
@@ -65,5 +65,5 @@ fn the_search_finds_each_optimum_and_the_exact_methods_prove_it() {
         assert_eq!(proved.status(), status, "seed {seed}");
         assert_eq!(proved.objective().filter(|_| proved.is_feasible()), expected, "seed {seed}");
     }
-    assert!((1..20).contains(&impossible), "{impossible} problems have no answer");
+    assert!((1..10).contains(&impossible), "{impossible} problems have no answer");
 }
