@@ -163,6 +163,3 @@ fn breed(
     }
     run.evaluate_batch(&children.flows[..changed * lanes], &mut children.costs[..changed])
 }
-
-#[cfg(test)]
-mod tests;

@@ -5,17 +5,19 @@ use ep_core::internal::Stream;
 use rand::RngExt;
 
 use super::cost::Costs;
-use super::knob;
 use crate::deadline::{Expired, poll};
+use crate::network::Route;
 
 /// How many lanes of each site are ranked.
 const RANKED: usize = 48;
+/// The share of its greatest flow at which a lane is judged.
+const JUDGED_AT: f64 = 0.7;
 
 pub(crate) struct Candidates {
-    /// For each site, best first.
+    /// For each site, its lanes with their far ends, best first.
     ranked: Vec<Vec<(u32, u32)>>,
     /// The lanes for spare supply, which cost nothing and are always drawn.
-    spare: Vec<(u32, crate::network::Route)>,
+    spare: Vec<(u32, Route)>,
     lanes: u32,
 }
 
@@ -29,15 +31,14 @@ impl Candidates {
             lanes.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
             lanes.truncate(RANKED);
         };
-        let (share, pw) = (knob("share", 1.0), knob("pw", 1.0));
         for (index, lane) in
             network.usable_lanes().filter(|&lane| network.is_real(lane)).enumerate()
         {
             poll(clock, index)?;
             let route = network.routes[lane as usize];
-            let flow = (network.most(lane) as f64 * share) as i64;
+            let flow = (network.most(lane) as f64 * JUDGED_AT) as i64;
             let worth = (prices[route.to as usize] - prices[route.from as usize]) * flow as f64;
-            let score = costs.of(lane, flow) - pw * worth;
+            let score = costs.of(lane, flow) - worth;
             for site in [route.from as usize, route.to as usize] {
                 if score <= cutoffs[site] {
                     // Ties are scattered, or every site would favour the same few partners.

@@ -1,11 +1,11 @@
 //! Clusters: sets of sites that serve each other exactly, and so need one lane fewer than they
 //! would as part of a larger tree. Each is a piece of luck, so the searches pool all that they meet.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
-use crate::network::Shipment;
+use super::cost::Costs;
+use crate::network::{Groups, Shipment};
 
-#[derive(Clone)]
 pub(crate) struct Cluster {
     pub(crate) key: u64,
     pub(crate) sites: Box<[u32]>,
@@ -13,22 +13,40 @@ pub(crate) struct Cluster {
     pub(crate) cost: f64,
 }
 
+impl Cluster {
+    /// What it costs beyond its sites' shares.
+    pub(crate) fn excess(&self, shares: &[f64]) -> f64 {
+        self.cost - self.sites.iter().map(|&site| shares[site as usize]).sum::<f64>()
+    }
+}
+
 /// The cheapest known cluster for each set of sites.
 #[derive(Default)]
 pub(crate) struct Clusters {
-    pub(crate) all: Vec<Cluster>,
-    places: HashMap<u64, usize>,
+    all: Vec<Cluster>,
+    places: FxHashMap<u64, usize>,
 }
 
-/// The key of a set of sites is the sum of their keys.
+/// A hash of a set of sites, in any order. A collision only keeps a cluster out of the pool.
 #[inline]
-pub(crate) fn key(site: u32) -> u64 {
-    let mixed = u64::from(site + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    let mixed = (mixed ^ mixed >> 31).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    mixed ^ mixed >> 29
+pub(crate) fn key(sites: impl Iterator<Item = u32>) -> u64 {
+    let scatter = |site: u32| {
+        let mixed = u64::from(site + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let mixed = (mixed ^ mixed >> 31).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        mixed ^ mixed >> 29
+    };
+    sites.map(scatter).fold(0, u64::wrapping_add)
 }
 
 impl Clusters {
+    pub(crate) fn all(&self) -> &[Cluster] {
+        &self.all
+    }
+
+    pub(crate) fn into_all(self) -> Vec<Cluster> {
+        self.all
+    }
+
     pub(crate) fn would_take(&self, key: u64, cost: f64) -> bool {
         self.places.get(&key).is_none_or(|&place| cost < self.all[place].cost - 1e-12 * cost.abs())
     }
@@ -45,15 +63,14 @@ impl Clusters {
     pub(crate) fn retain(&mut self, keep: impl FnMut(&Cluster) -> bool) {
         self.all.retain(keep);
         self.places.clear();
-        self.places
-            .extend(self.all.iter().enumerate().map(|(place, cluster)| (cluster.key, place)));
+        self.places.extend(self.all.iter().map(|cluster| cluster.key).zip(0..));
     }
 }
 
 /// A plan's connected parts.
-pub(crate) fn parts(costs: &super::cost::Costs<'_>, plan: &[Shipment]) -> Vec<Cluster> {
+pub(crate) fn parts(costs: &Costs<'_>, plan: &[Shipment]) -> Vec<Cluster> {
     let network = costs.network;
-    let mut groups = crate::network::Groups::new(network.sites());
+    let mut groups = Groups::new(network.sites());
     for &(lane, _) in plan {
         let route = network.routes[lane as usize];
         groups.join(route.from as usize, route.to as usize);
@@ -66,7 +83,7 @@ pub(crate) fn parts(costs: &super::cost::Costs<'_>, plan: &[Shipment]) -> Vec<Cl
         parts[groups.leader(network.routes[shipment.0 as usize].from as usize)].1.push(shipment);
     }
     let cluster = |(sites, plan): (Vec<u32>, Vec<Shipment>)| Cluster {
-        key: sites.iter().fold(0, |sum, &site| sum.wrapping_add(key(site))),
+        key: key(sites.iter().copied()),
         cost: costs.total(&plan),
         sites: sites.into(),
         plan: plan.into(),

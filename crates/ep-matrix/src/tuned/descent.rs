@@ -35,6 +35,18 @@ impl Descent {
         self.step < self.finest
     }
 
+    /// Solves at most this many linear programs, and returns how many.
+    pub(crate) fn run(&mut self, costs: &Costs<'_>, most: u64, clock: &Clock) -> u64 {
+        let mut solved = 0;
+        while solved < most && !self.is_finished() {
+            solved += 1;
+            if self.advance(costs, |lane, flow| costs.of(lane, flow), clock).is_err() {
+                break;
+            }
+        }
+        solved
+    }
+
     /// Solves one linear program, in which each lane's `cost` is straightened over one step.
     pub(crate) fn advance(
         &mut self,

@@ -1,6 +1,5 @@
 //! The tuned preset: an exact relaxation, then an evolution program whose members are annealed.
 
-mod assembly;
 mod budget;
 mod candidates;
 mod clusters;
@@ -8,6 +7,7 @@ mod cost;
 mod descent;
 mod evolution;
 mod incumbent;
+mod regime;
 mod regions;
 mod relaxation;
 mod search;
@@ -22,11 +22,21 @@ use cost::Costs;
 use incumbent::Incumbent;
 use search::Search;
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) struct Settings {
     /// Chosen from the budget if unset; 1 is a single long annealing.
     population: Option<usize>,
+    /// Whether a child may use a second parent's lanes.
+    recombine: bool,
+    /// Whether children are also assembled from the pool of clusters.
+    assemble: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { population: None, recombine: true, assemble: true }
+    }
 }
 
 impl Settings {
@@ -36,10 +46,6 @@ impl Settings {
             Some(_) => Err("the population must be from 1 to 1,000, or auto".to_owned()),
         }
     }
-}
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|value| value.parse().ok()).unwrap_or(default)
 }
 
 /// Milliseconds for a handful of sites, and a few seconds from a hundred on.
@@ -70,8 +76,8 @@ pub(crate) fn search(
         Candidates::new(&costs, &prices, run.clock()).map_err(|late| late.halt(run))?;
     let mut search = Search::new(&costs, candidates, best, run);
     search.warm_up(run)?;
-    match evolution::size(settings, &search, run) {
-        1 => regions::anneal(&mut search, run),
-        size => evolution::evolve(size, &mut search, run),
+    match evolution::suits(settings, &search, run) {
+        true => evolution::evolve(settings, &mut search, run),
+        false => regions::anneal(&mut search, run),
     }
 }

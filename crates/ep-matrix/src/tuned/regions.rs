@@ -7,21 +7,27 @@ use ep_core::internal::Stream;
 use ep_core::{Halt, Run};
 use rand::seq::{IndexedRandom, SliceRandom};
 
-use super::knob;
 use super::search::Search;
 use super::walk::Annealing;
 use crate::network::{Network, Shipment};
 
+/// In multiples of the search's scale.
+const HOT: f64 = 0.18;
+const COLD: f64 = 0.04;
+/// The moves for each site between two divisions into regions.
+const SWEEP: f64 = 300.0;
+/// About how many of each site's lanes a sweep may use.
+const BREADTH: f64 = 10.0;
+const LARGEST_REGION: usize = 512;
 const UNPLACED: usize = usize::MAX;
 
 /// Cools one plan over the whole budget.
 pub(super) fn anneal(search: &mut Search<'_>, run: &mut Run<'_>) -> Result<(), Halt> {
     let mut plan = search.best.plan.clone();
-    let (hot, cold) = (knob("hot", 0.4) * search.scale, knob("cold", 0.04) * search.scale);
+    let (hot, cold) = (HOT * search.scale, COLD * search.scale);
     let (begun, mut offered) = (run.progress(), 0.0);
     loop {
-        let moves =
-            (knob("sweep", 300.0) * search.sites() as f64).min(search.moves_left(run) / 8.0);
+        let moves = (SWEEP * search.sites() as f64).min(search.moves_left(run) / 8.0);
         let moves = moves.max(20.0 * search.sites() as f64);
         let progress = (run.progress() - begun) / (1.0 - begun).max(1e-9);
         let is_ending = progress > 0.97 || search.moves_left(run) < 3.0 * moves;
@@ -47,15 +53,12 @@ pub(super) fn sweep(
     run: &mut Run<'_>,
 ) -> Result<Vec<f64>, Halt> {
     let network = search.costs.network;
-    let lanes = search.candidates.draw(knob("breadth", 5.0), &mut search.rng);
+    let lanes = search.candidates.draw(BREADTH, &mut search.rng);
     let regions = divide(network, network.with_lanes(plan, lanes), &mut search.rng);
     let annealed =
         search.in_parallel(regions, moves, run, |search, shipments, moves, rng, clock| {
-            Annealing { shipments, moves, temperatures, forgotten: 1.0, harvest: None }.run(
-                search.costs,
-                rng,
-                clock,
-            )
+            Annealing { shipments, moves, temperatures, forgotten: 1.0, harvest: None, toll: None }
+                .run(search.costs, rng, clock)
         });
     *plan = annealed.iter().flat_map(|region| &region.plan).copied().collect();
     plan.sort_unstable();
@@ -64,7 +67,7 @@ pub(super) fn sweep(
 
 /// Grows regions along the used lanes. An empty lane goes to a region with both its ends, if any.
 fn divide(network: &Network, shipments: Vec<Shipment>, rng: &mut Stream) -> Vec<Vec<Shipment>> {
-    let size = knob("region", 512.0) as usize;
+    let size = LARGEST_REGION;
     if network.sites() <= size {
         return vec![shipments];
     }

@@ -11,8 +11,9 @@ use super::candidates::Candidates;
 use super::cost::Costs;
 use super::descent::Descent;
 use super::incumbent::Incumbent;
+use super::regime::Regime;
+use super::regions;
 use super::walk::Annealed;
-use super::{knob, regions};
 use crate::network::{Shipment, used};
 
 pub(crate) struct Search<'a> {
@@ -21,6 +22,7 @@ pub(crate) struct Search<'a> {
     pub(crate) best: Incumbent<'a>,
     /// What a small step uphill costs; every temperature is a multiple of it.
     pub(crate) scale: f64,
+    pub(crate) regime: Regime,
     pub(crate) rng: Stream,
     pace: Pace,
 }
@@ -32,7 +34,8 @@ impl<'a> Search<'a> {
         best: Incumbent<'a>,
         run: &Run<'_>,
     ) -> Self {
-        Self { costs, candidates, best, scale: 0.0, rng: run.rng(0), pace: Pace::default() }
+        let regime = Regime::of(costs);
+        Self { costs, candidates, best, scale: 0.0, regime, rng: run.rng(0), pace: Pace::default() }
     }
 
     pub(crate) fn sites(&self) -> usize {
@@ -44,7 +47,7 @@ impl<'a> Search<'a> {
     }
 
     /// Descends to a local optimum, which gives a fair plan at once, and takes the scale of
-    /// temperatures from the moves that lead out of it.
+    /// temperatures from it: what its lanes cost for being used at all, or the moves that lead out.
     pub(crate) fn warm_up(&mut self, run: &mut Run<'_>) -> Result<(), Halt> {
         let mut plan = self.best.plan.clone();
         let moves = (self.sites() as u64 * 100).min(run.evaluations_left() / 4);
@@ -58,21 +61,9 @@ impl<'a> Search<'a> {
             10.0 * self.costs.of(lane, flow - flow / 10) - 9.0 * self.costs.of(lane, flow)
         };
         self.scale = match self.costs.is_concave {
-            true => plan.iter().map(intercept).sum::<f64>().max(0.0) / plan.len() as f64,
+            true => (plan.iter().map(intercept).sum::<f64>() / plan.len() as f64).max(noise),
             false => rises.get(rises.len() / 2).copied().unwrap_or(mean_cost),
         };
-        if knob("v", 0.0) > 0.0 {
-            let q = |p: usize| rises[rises.len() * p / 100];
-            let charge =
-                plan.iter().map(|s| self.costs.terms(s.0).charge).sum::<f64>() / plan.len() as f64;
-            eprintln!(
-                "rises {:.1} {:.1} {:.1} {:.1} charge {charge:.1} mean {mean_cost:.1}",
-                q(5),
-                q(10),
-                q(25),
-                q(50)
-            );
-        }
         Ok(())
     }
 
@@ -116,15 +107,10 @@ impl<'a> Search<'a> {
         run: &mut Run<'_>,
     ) -> Result<(), Halt> {
         let costs = self.costs;
-        if !(costs.is_concave || costs.is_straight) {
+        if costs.has_valleys() {
             let lanes = self.candidates.draw(8.0, &mut self.rng);
             let mut descent = Descent::new(costs, costs.network.with_lanes(plan, lanes), 5);
-            while !descent.is_finished() && run.evaluations_left() > 0 {
-                run.spend(1);
-                if descent.advance(costs, |lane, flow| costs.of(lane, flow), run.clock()).is_err() {
-                    break;
-                }
-            }
+            run.spend(descent.run(costs, run.evaluations_left(), run.clock()));
             *plan = used(&descent.shipments);
         }
         self.best.offer(plan, run)

@@ -187,6 +187,11 @@ impl<'a> Costs<'a> {
         self.terms[lane as usize]
     }
 
+    /// Whether the best plan may lie off both the vertices and the breakpoints.
+    pub(crate) fn has_valleys(&self) -> bool {
+        !(self.is_concave || self.is_straight)
+    }
+
     pub(crate) fn is_convex(&self, lane: u32) -> bool {
         self.convex[lane as usize]
     }

@@ -39,6 +39,14 @@ impl<const W: usize> Cycle<W> {
         Self { crossings, length: 0, rising: Bits::EMPTY, falling: Bits::EMPTY }
     }
 
+    /// Makes it a cycle of these lanes alone, which may be in the forest.
+    pub(super) fn set(&mut self, crossings: impl Iterator<Item = Crossing>) {
+        (self.length, self.rising, self.falling) = (0, Bits::EMPTY, Bits::EMPTY);
+        for (place, crossing) in self.crossings.iter_mut().zip(crossings) {
+            (*place, self.length) = (crossing, self.length + 1);
+        }
+    }
+
     #[inline(always)]
     pub(super) fn crossings(&self) -> &[Crossing] {
         &self.crossings[..self.length]

@@ -3,6 +3,9 @@
 use super::Walk;
 use crate::tuned::clusters::{Cluster, Clusters, key};
 
+/// A cluster with more sites seldom fits among others.
+const LARGEST: usize = 24;
+
 /// Which clusters are worth noting.
 #[derive(Clone, Copy)]
 pub(crate) struct Harvest<'a> {
@@ -10,7 +13,6 @@ pub(crate) struct Harvest<'a> {
     pub(crate) shares: &'a [f64],
     /// By how much a cluster may exceed its sites' shares.
     pub(crate) margin: f64,
-    pub(crate) largest: usize,
 }
 
 impl<const W: usize> Walk<'_, W> {
@@ -20,7 +22,7 @@ impl<const W: usize> Walk<'_, W> {
         for &site in &self.parted {
             let tree = self.forest.tree_of[site as usize];
             let sites = &self.forest.trees[tree as usize].sites;
-            if std::mem::replace(&mut last, tree) != tree && sites.len() <= wanted.largest {
+            if std::mem::replace(&mut last, tree) != tree && sites.len() <= LARGEST {
                 self.note(sites, wanted, found);
             }
         }
@@ -39,7 +41,7 @@ impl<const W: usize> Walk<'_, W> {
         }
         // A tree that has full lanes to others does not stand alone.
         let amounts: i64 = sites().map(|site| self.costs.network.amounts[site as usize]).sum();
-        let key = sites().fold(0, |sum: u64, site| sum.wrapping_add(key(site)));
+        let key = key(sites());
         if amounts == 2 * shipped && found.would_take(key, cost) {
             let mut plan = Vec::with_capacity(members.len() - 1);
             edges.for_each(|edge| {

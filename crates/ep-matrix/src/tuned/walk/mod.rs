@@ -9,6 +9,7 @@ mod cycle;
 mod forest;
 mod harvest;
 mod pricing;
+mod scout;
 
 pub(crate) use anneal::{Annealed, Annealing, MOST_SITES};
 pub(crate) use harvest::Harvest;
@@ -16,7 +17,7 @@ pub(crate) use harvest::Harvest;
 use ep_core::internal::Stream;
 
 use super::cost::{Costs, Terms};
-use crate::network::{Shipment, UNLIMITED};
+use crate::network::UNLIMITED;
 use cycle::{Crossing, Cycle};
 use forest::Forest;
 
@@ -67,8 +68,8 @@ struct Walk<'a, const W: usize> {
 impl<'a, const W: usize> Walk<'a, W> {
     /// `sites` are the ends of the shipments' lanes, in order. Under concave costs the plan is
     /// first moved to a vertex, at no loss.
-    fn new(costs: &'a Costs<'a>, shipments: &[Shipment], sites: &[u32], rng: &mut Stream) -> Self {
-        let network = costs.network;
+    fn new(costs: &'a Costs<'a>, job: &Annealing<'_>, sites: &[u32], rng: &mut Stream) -> Self {
+        let (network, shipments) = (costs.network, &job.shipments);
         let mut numbers = vec![0; network.sites()];
         (0..).zip(sites).for_each(|(number, &site)| numbers[site as usize] = number);
         let mut neighbours = vec![Vec::new(); sites.len()];
@@ -78,7 +79,9 @@ impl<'a, const W: usize> Walk<'a, W> {
             let (from, to) = (numbers[route.from as usize], numbers[route.to as usize]);
             neighbours[from as usize].push((to, index));
             neighbours[to as usize].push((from, index));
-            let (terms, cost) = (costs.terms(id), costs.of(id, flow));
+            let mut terms = costs.terms(id);
+            terms.rate += job.toll.filter(|toll| toll.0 == id).map_or(0.0, |toll| toll.1);
+            let cost = costs.with_terms(id, &terms, flow);
             lanes.push(Lane { id, from, to, edge: OUTSIDE, capacity: route.capacity, terms, cost });
         }
         let sources = sites.partition_point(|&site| site < network.sources);
@@ -91,7 +94,7 @@ impl<'a, const W: usize> Walk<'a, W> {
             forest: Forest::new(sources, sites.len()),
             edges: vec![Edge::default(); sites.len()],
             resting: shipments.iter().filter(|&&(_, flow)| flow > 0).count(),
-            persistence: if costs.is_concave { super::knob("pers", 32.0) as u8 } else { 230 },
+            persistence: if costs.is_concave { 32 } else { 230 },
             moved: Vec::new(),
             parted: Vec::new(),
             sites: sites.to_vec(),
