@@ -11,5 +11,6 @@ macro_rules! pages {
 pages! {
     readme: "../../README.md",
     architecture: "../../docs/architecture.md",
+    black_boxes: "../../docs/black-boxes.md",
     library: "../../docs/library.md",
 }

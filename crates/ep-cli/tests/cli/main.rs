@@ -1,5 +1,7 @@
 //! The `ep` program, driven as its users drive it.
 
+#[cfg(unix)]
+mod black_box;
 mod campaigns;
 mod check;
 mod compare;
