@@ -6,6 +6,7 @@ mod campaigns;
 mod check;
 mod compare;
 mod files;
+mod manual;
 mod nothing_lost;
 mod report;
 mod solve;
