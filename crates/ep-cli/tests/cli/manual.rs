@@ -14,7 +14,8 @@ fn pages_in(folder: &Path) -> Vec<PathBuf> {
 
 /// Each page's path and text.
 fn pages() -> Vec<(PathBuf, String)> {
-    let paths = pages_in(&repository().join("docs")).into_iter().chain([repository().join("README.md")]);
+    let paths =
+        pages_in(&repository().join("docs")).into_iter().chain([repository().join("README.md")]);
     paths.map(|path| (path.clone(), fs::read_to_string(path).unwrap())).collect()
 }
 
@@ -53,7 +54,8 @@ fn every_command_works_and_prints_the_first_line_shown() {
 fn every_problem_is_solved() {
     let (folder, mut count) = (Folder::new(), 0);
     for (_, page) in pages() {
-        let is_problem = |text: &&str| text.contains("\"variables\": [") || text.contains("\"supply\":");
+        let is_problem =
+            |text: &&str| text.contains("\"variables\": [") || text.contains("\"supply\":");
         for problem in blocks(&page, "json").filter(is_problem) {
             folder.write("shown.json", problem);
             let verb = if problem.contains("\"command\"") { "check" } else { "solve" };
@@ -72,7 +74,8 @@ fn every_link_leads_to_a_file_and_every_rust_example_is_a_doctest() {
         for target in targets.filter(|target| !target.is_empty() && !target.contains("://")) {
             assert!(path.with_file_name(target).exists(), "{}: {target}", path.display());
         }
-        let name = path.strip_prefix(repository()).unwrap().display().to_string().replace('\\', "/");
+        let name =
+            path.strip_prefix(repository()).unwrap().display().to_string().replace('\\', "/");
         assert!(!page.contains("```rust") || doctests.contains(&format!("/{name}\"")), "{name}");
     }
 }

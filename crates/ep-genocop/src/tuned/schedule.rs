@@ -88,8 +88,9 @@ impl Schedule {
 
     /// Records a turn. One that found a new best point is almost free.
     pub(super) fn charge(&mut self, operator: Operator, evaluations: u64, improved: bool) {
-        // A turn spent among known vertices costs no evaluation, but must not last for ever.
-        let evaluations = (evaluations as f64).max(self.turn / 4.0);
+        // A turn spent among known vertices costs no evaluation, but takes time and finds nothing.
+        let least = if evaluations == 0 { 4.0 * self.turn } else { self.turn / 4.0 };
+        let evaluations = (evaluations as f64).max(least);
         self.spent += evaluations;
         let discount = if improved { 0.05 } else { 1.0 };
         self.charges[operator as usize] += discount * evaluations / self.weight(operator);

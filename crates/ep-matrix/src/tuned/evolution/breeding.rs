@@ -16,6 +16,8 @@ use crate::tuned::walk::{Annealed, Annealing};
 const FOUNDING: f64 = 0.18;
 const BREEDING: f64 = 0.15;
 const SETTLING: f64 = 0.1;
+/// With this many sites, the hottest child is twice as hot as the coolest.
+const SMALL_PROBLEM: f64 = 140.0;
 /// About how many of each site's lanes a search may use.
 const BREADTH: f64 = 10.0;
 const BREADTH_BESIDE_PARENTS: f64 = 7.0;
@@ -50,7 +52,7 @@ impl<'a> Breeder<'a> {
     pub(super) fn child(mut self, parentage: Parentage, moves: u64) -> Annealed {
         let costs = self.search.costs;
         let programs = if costs.has_valleys() { DESCENT.min(moves / 50) } else { 0 };
-        let mut child = self.annealed(parentage, moves - programs);
+        let mut child = self.conceive(parentage, moves - programs);
         if programs > 0 {
             // Otherwise survival would turn on how near the bottom of its valley each child is.
             let mut descent = Descent::new(costs, child.plan, 5);
@@ -60,11 +62,12 @@ impl<'a> Breeder<'a> {
         child
     }
 
-    fn annealed(&mut self, parentage: Parentage, moves: u64) -> Annealed {
+    fn conceive(&mut self, parentage: Parentage, moves: u64) -> Annealed {
         match parentage {
             Parentage::None => {
                 let lanes = self.search.candidates.draw(BREADTH, self.rng);
-                self.anneal(&self.search.best.plan, lanes, moves, FOUNDING, 0.5)
+                let job = self.annealing(&self.search.best.plan, lanes, moves, FOUNDING, 0.5);
+                self.run(job)
             }
             Parentage::Pair { mother, father } => self.recombine(mother, father, moves),
             Parentage::Single { mother } => self.mutate(mother, moves),
@@ -77,7 +80,8 @@ impl<'a> Breeder<'a> {
     fn recombine(&mut self, mother: usize, father: usize, moves: u64) -> Annealed {
         let mut lanes = self.search.candidates.draw(BREADTH_BESIDE_PARENTS, self.rng);
         lanes.extend(self.members[father].plan.iter().map(|&(lane, _)| lane));
-        self.anneal(&self.members[mother].plan, lanes, moves, BREEDING, 0.3)
+        let job = self.annealing(&self.members[mother].plan, lanes, moves, BREEDING, 0.3);
+        self.run(job)
     }
 
     /// A toll leads the search to plans that no affordable temperature would reach.
@@ -91,8 +95,7 @@ impl<'a> Breeder<'a> {
         let toll = TOLL * (costs.of(lane, flow).abs() + self.search.scale) / flow as f64;
         let lanes = self.search.candidates.draw(BREADTH, self.rng);
         let job = self.annealing(plan, lanes, moves * 3 / 4, BREEDING, 0.5);
-        let driven = Annealing { toll: Some((lane, toll)), harvest: None, ..job }
-            .run(costs, self.rng, self.clock);
+        let driven = self.run(Annealing { toll: Some((lane, toll)), harvest: None, ..job });
         self.settle(driven, moves)
     }
 
@@ -108,7 +111,8 @@ impl<'a> Breeder<'a> {
         let lanes = candidates.draw_among(|site| is_open[site as usize], BREADTH, self.rng);
         let plan = network.plan_among(&is_open, &self.members[mother].plan, &lanes)?;
         let share = moves * 3 / 10;
-        let mut rest = self.anneal(&plan, lanes, share, FOUNDING, 0.0);
+        let job = self.annealing(&plan, lanes, share, FOUNDING, 0.0);
+        let mut rest = self.run(job);
         rest.plan.extend(chosen.iter().flat_map(|cluster| &cluster.plan));
         rest.plan.sort_unstable();
         Some(self.settle(rest, moves))
@@ -117,25 +121,15 @@ impl<'a> Breeder<'a> {
     /// Spends what is left of a child's `moves` on its whole plan, gently.
     fn settle(&mut self, mut rest: Annealed, moves: u64) -> Annealed {
         let lanes = self.search.candidates.draw(BREADTH, self.rng);
-        let mut child = self.anneal(&rest.plan, lanes, moves - rest.moves, SETTLING, 0.0);
+        let job = self.annealing(&rest.plan, lanes, moves - rest.moves, SETTLING, 0.0);
+        let mut child = self.run(job);
         child.moves += rest.moves;
         child.clusters.append(&mut rest.clusters);
         child
     }
 
-    fn anneal(
-        &mut self,
-        plan: &[Shipment],
-        lanes: Vec<u32>,
-        moves: u64,
-        heat: f64,
-        forgotten: f64,
-    ) -> Annealed {
-        self.annealing(plan, lanes, moves, heat, forgotten).run(
-            self.search.costs,
-            self.rng,
-            self.clock,
-        )
+    fn run(&mut self, job: Annealing<'_>) -> Annealed {
+        job.run(self.search.costs, self.rng, self.clock)
     }
 
     fn annealing(
@@ -157,11 +151,13 @@ impl<'a> Breeder<'a> {
     fn temperatures(&mut self, heat: f64) -> (f64, f64) {
         let Search { costs, best, scale, regime, .. } = self.search;
         if costs.is_concave {
-            let scale = scale * self.rng.random_range(0.82..1.22);
-            return (heat * scale, regime.cold * scale);
+            // The fewer the sites, the fewer cheap ways there are out of a local optimum.
+            let range = 1.0 + SMALL_PROBLEM / costs.network.sites().max(30) as f64;
+            let factor = 0.85 * range.powf(self.rng.random());
+            return (heat * factor * scale, regime.cold * factor.sqrt() * scale);
         }
         // The walls between valleys may be far higher than anything that a good plan pays.
-        let least = (best.cost.abs() / best.plan.len() as f64).clamp(1e-4 * scale, *scale);
+        let least = (best.cost.abs() / best.plan.len() as f64).max(1e-4 * scale).min(*scale);
         let range = 20.0 * scale / least.max(f64::MIN_POSITIVE);
         (heat * 1.3 * least * range.powf(self.rng.random()), regime.cold * least)
     }

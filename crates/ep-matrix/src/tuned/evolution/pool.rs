@@ -21,7 +21,7 @@ const SLACK: f64 = 0.005;
 /// The share of the open sites that is covered between two balancings.
 const ROUND: f64 = 0.06;
 /// A cluster's odds of being drawn are this power of its weight.
-const GREED: i32 = 5;
+const GREED: i32 = 4;
 
 pub(super) struct Pool {
     clusters: Clusters,
