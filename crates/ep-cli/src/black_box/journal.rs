@@ -130,6 +130,7 @@ impl Journal {
 impl Header {
     /// Checks that a file's first line states the same problem, under whatever name.
     fn expect(&self, line: &[u8]) -> Result<(), String> {
+        let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
         let Ok(Header { format, journal }) = serde_json::from_slice(line) else {
             return Err("it is not a journal, and was left as it is".to_owned());
         };

@@ -5,6 +5,9 @@ use ep_matrix::{Matrix, Options, Outcome, Problem, Solver, Status};
 
 use crate::instance::Instance;
 
+/// A formula of `c` and `x`, and the same in Rust.
+type Cost = (&'static str, fn(f64, f64) -> f64);
+
 /// The least total of `cost(from, to, flow)`, filling the cells from `cell` on in every way.
 fn cheapest(left: &mut Instance, cell: usize, cost: &impl Fn(usize, usize, f64) -> f64) -> f64 {
     let (from, to) = (cell % left.supply.len(), cell / left.supply.len());
@@ -65,7 +68,7 @@ fn linear_costs_are_proved_optimal() {
 
 #[test]
 fn fixed_charges_and_concave_costs_reach_the_optimum_with_a_bound() {
-    let costs: [(&str, fn(f64, f64) -> f64); 5] = [
+    let costs: [Cost; 5] = [
         ("c*x", |c, x| c * x),
         ("c*sqrt(x)", |c, x| c * x.sqrt()),
         ("x + c*x^0.7", |c, x| x + c * x.powf(0.7)),
@@ -82,7 +85,7 @@ fn fixed_charges_and_concave_costs_reach_the_optimum_with_a_bound() {
 
 #[test]
 fn optima_on_breakpoints_are_found() {
-    let costs: [(&str, fn(f64, f64) -> f64); 3] = [
+    let costs: [Cost; 3] = [
         ("c*ceil(x/2)", |c, x| c * (x / 2.0).ceil()),
         ("if(x < 3, c*x, 0.5*c*x)", |c, x| if x < 3.0 { c * x } else { 0.5 * c * x }),
         ("x + c*max(0, x - 2)", |c, x| x + c * (x - 2.0).max(0.0)),
