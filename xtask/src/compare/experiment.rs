@@ -37,15 +37,15 @@ pub(super) struct Runs {
 pub(super) fn run(args: &Args) -> Result<Experiment> {
     let (runs, generations) = (args.runs.unwrap_or(20), args.generations.unwrap_or(5_000));
     let starts = starts(&problem_p(), 20)?;
-    let mut on_p = Campaign::new().problem("P", problem_p()).runs(runs).generations(generations);
+    let campaign = || Campaign::new().threads(args.threads).runs(runs);
+    let mut on_p = campaign().problem("P", problem_p()).generations(generations);
     for name in PROGRAMS {
         let starts = if matches!(name, "EP2" | "EP3" | "Q") { starts.clone() } else { Vec::new() };
         on_p = on_p.solver_from(name, program(name)?, starts);
     }
-    let on_thirteen = Campaign::new()
+    let on_thirteen = campaign()
         .problem("thirteen", thirteen_variables())
         .solver("EP3", program("EP3")?)
-        .runs(runs)
         .generations(THIRTEEN_GENERATIONS);
     let (on_p, on_thirteen) = (make(&on_p)?, make(&on_thirteen)?);
     Ok(Experiment { runs, generations, on_p, on_thirteen, inclusions: inclusions::of_the_paper()? })

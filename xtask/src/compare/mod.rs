@@ -27,6 +27,9 @@ pub(crate) struct Args {
     /// The generations of a run [default: 5000, or 500 with --sizes]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     generations: Option<u64>,
+    /// The most runs at a time; 0 means one for each core
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    threads: usize,
     /// With --sizes: append each finished run to this file, and resume from it
     #[arg(long, value_name = "FILE", requires = "sizes")]
     results: Option<PathBuf>,

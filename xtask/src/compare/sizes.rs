@@ -28,7 +28,7 @@ struct Lead {
 pub(super) fn run(sizes: &[String], args: &Args) -> Result<Findings> {
     let sizes = if sizes.is_empty() { &SIZES.map(String::from) } else { sizes };
     let (runs, generations) = (args.runs.unwrap_or(10), args.generations.unwrap_or(500));
-    let mut campaign = Campaign::new().runs(runs).generations(generations);
+    let mut campaign = Campaign::new().threads(args.threads).runs(runs).generations(generations);
     let sides = sizes.iter().map(|size| sites(size)).collect::<Result<Vec<_>>>()?;
     for &shape in CostShape::ALL {
         for (size, &(sources, destinations)) in sizes.iter().zip(&sides) {

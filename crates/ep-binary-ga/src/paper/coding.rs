@@ -40,7 +40,9 @@ impl Gene {
     #[inline]
     fn value(&self, number: u64) -> f64 {
         let rise = number as i64 as f64 * self.step;
-        let value = self.range.low + if self.range.is_integer { rise.floor() } else { rise };
+        // `floor` would be a library call, which the compiler makes for every gene.
+        let is_cut = self.range.is_integer && rise < i64::MAX as f64;
+        let value = self.range.low + if is_cut { rise as i64 as f64 } else { rise };
         if value < self.range.high { value } else { self.range.high }
     }
 

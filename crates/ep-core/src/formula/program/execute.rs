@@ -141,8 +141,8 @@ fn load<const N: usize>(
 #[inline(always)]
 fn execute<const N: usize>(instruction: &Instruction, registers: &mut [impl Lanes<N>]) {
     let [a, b, c] = instruction.operands;
-    let a = *registers[a as usize].lanes();
-    // Each arm names its operation as a constant, so that it compiles to straight vector code.
+    // Each arm names its operation as a constant, so that it compiles to straight vector code. It
+    // also reads its own operands, or the last two arms would have them all pass through the stack.
     macro_rules! each {
         (|$lane:ident $(, $operand:ident)*| $value:expr) => {{
             $(let $operand = *registers[$operand as usize].lanes();)*
@@ -153,32 +153,34 @@ fn execute<const N: usize>(instruction: &Instruction, registers: &mut [impl Lane
         }};
     }
     match instruction.op {
-        Op::AddProduct => each!(|i, b, c| c[i] + a[i] * b[i]),
-        Op::SubProduct => each!(|i, b, c| c[i] - a[i] * b[i]),
-        Op::Select => each!(|i, b, c| select(a[i], b[i], c[i])),
-        Op::Unary(Unary::Neg) => each!(|i| Unary::Neg.apply(a[i])),
-        Op::Unary(Unary::Square) => each!(|i| Unary::Square.apply(a[i])),
-        Op::Unary(Unary::Sqrt) => each!(|i| Unary::Sqrt.apply(a[i])),
-        Op::Unary(Unary::Abs) => each!(|i| Unary::Abs.apply(a[i])),
-        Op::Unary(Unary::Floor) => each!(|i| Unary::Floor.apply(a[i])),
-        Op::Unary(Unary::Ceil) => each!(|i| Unary::Ceil.apply(a[i])),
-        Op::Binary(Binary::Add) => each!(|i, b| Binary::Add.apply(a[i], b[i])),
-        Op::Binary(Binary::Sub) => each!(|i, b| Binary::Sub.apply(a[i], b[i])),
-        Op::Binary(Binary::Mul) => each!(|i, b| Binary::Mul.apply(a[i], b[i])),
-        Op::Binary(Binary::Div) => each!(|i, b| Binary::Div.apply(a[i], b[i])),
-        Op::Binary(Binary::Min) => each!(|i, b| Binary::Min.apply(a[i], b[i])),
-        Op::Binary(Binary::Max) => each!(|i, b| Binary::Max.apply(a[i], b[i])),
-        Op::Binary(Binary::Less) => each!(|i, b| Binary::Less.apply(a[i], b[i])),
-        Op::Binary(Binary::LessEqual) => each!(|i, b| Binary::LessEqual.apply(a[i], b[i])),
+        Op::AddProduct => each!(|i, a, b, c| c[i] + a[i] * b[i]),
+        Op::SubProduct => each!(|i, a, b, c| c[i] - a[i] * b[i]),
+        Op::Select => each!(|i, a, b, c| select(a[i], b[i], c[i])),
+        Op::Unary(Unary::Neg) => each!(|i, a| Unary::Neg.apply(a[i])),
+        Op::Unary(Unary::Square) => each!(|i, a| Unary::Square.apply(a[i])),
+        Op::Unary(Unary::Sqrt) => each!(|i, a| Unary::Sqrt.apply(a[i])),
+        Op::Unary(Unary::Abs) => each!(|i, a| Unary::Abs.apply(a[i])),
+        Op::Unary(Unary::Floor) => each!(|i, a| Unary::Floor.apply(a[i])),
+        Op::Unary(Unary::Ceil) => each!(|i, a| Unary::Ceil.apply(a[i])),
+        Op::Binary(Binary::Add) => each!(|i, a, b| Binary::Add.apply(a[i], b[i])),
+        Op::Binary(Binary::Sub) => each!(|i, a, b| Binary::Sub.apply(a[i], b[i])),
+        Op::Binary(Binary::Mul) => each!(|i, a, b| Binary::Mul.apply(a[i], b[i])),
+        Op::Binary(Binary::Div) => each!(|i, a, b| Binary::Div.apply(a[i], b[i])),
+        Op::Binary(Binary::Min) => each!(|i, a, b| Binary::Min.apply(a[i], b[i])),
+        Op::Binary(Binary::Max) => each!(|i, a, b| Binary::Max.apply(a[i], b[i])),
+        Op::Binary(Binary::Less) => each!(|i, a, b| Binary::Less.apply(a[i], b[i])),
+        Op::Binary(Binary::LessEqual) => each!(|i, a, b| Binary::LessEqual.apply(a[i], b[i])),
         Op::WholePower(exponent) => {
+            let a = *registers[a as usize].lanes();
             *registers[instruction.result as usize].lanes() = whole_power(a, exponent.into());
         }
         Op::Unary(op) => {
+            let a = *registers[a as usize].lanes();
             let result = registers[instruction.result as usize].lanes();
             where_changed(result, &a, &a, |a, _| op.apply(a));
         }
         Op::Binary(op) => {
-            let b = *registers[b as usize].lanes();
+            let (a, b) = (*registers[a as usize].lanes(), *registers[b as usize].lanes());
             let result = registers[instruction.result as usize].lanes();
             where_changed(result, &a, &b, |a, b| op.apply(a, b));
         }
