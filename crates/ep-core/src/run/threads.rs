@@ -1,8 +1,7 @@
 //! A run's threads, which are started only when there is work for them.
 
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock};
 
-use rayon::iter::{IndexedParallelIterator, IntoParallelRefMutIterator, ParallelIterator};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 const MOST_THREADS: usize = 1024;
@@ -26,15 +25,19 @@ impl Threads {
         })
     }
 
-    /// Where the system refuses threads, the work is done in turn.
+    /// Tasks are begun in order, and the calling thread takes its share. Where the system refuses
+    /// threads, it takes them all.
     pub(super) fn for_each<T: Send>(&self, tasks: &mut [T], work: impl Fn(&mut T) + Sync) {
-        let start = || ThreadPoolBuilder::new().num_threads(self.count()).build().ok();
-        let worthwhile = tasks.len() > 1 && self.count() > 1;
-        match worthwhile.then(|| self.pool.get_or_init(start)) {
-            Some(Some(pool)) => {
-                pool.install(|| tasks.par_iter_mut().with_max_len(1).for_each(&work))
-            }
-            _ => tasks.iter_mut().for_each(work),
-        }
+        let start = || ThreadPoolBuilder::new().num_threads(self.count() - 1).build().ok();
+        let workers = if tasks.len() > 1 { self.count().min(tasks.len()) } else { 1 };
+        let Some(Some(pool)) = (workers > 1).then(|| self.pool.get_or_init(start)) else {
+            return tasks.iter_mut().for_each(work);
+        };
+        let waiting = Mutex::new(tasks.iter_mut());
+        let take_tasks = || std::iter::from_fn(|| waiting.lock().ok()?.next()).for_each(&work);
+        pool.in_place_scope(|scope| {
+            (1..workers).for_each(|_| scope.spawn(|_| take_tasks()));
+            take_tasks();
+        });
     }
 }

@@ -1,11 +1,14 @@
 //! Clusters: sets of sites that serve each other exactly, and so need one lane fewer than they
 //! would as part of a larger tree. Each is a piece of luck, so the searches pool all that they meet.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::cost::Costs;
 use crate::network::{Groups, Shipment};
 
+#[derive(Clone)]
 pub(crate) struct Cluster {
     pub(crate) key: u64,
     pub(crate) sites: Box<[u32]>,
@@ -21,9 +24,9 @@ impl Cluster {
 }
 
 /// The cheapest known cluster for each set of sites.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Clusters {
-    all: Vec<Cluster>,
+    all: Vec<Arc<Cluster>>,
     places: FxHashMap<u64, usize>,
 }
 
@@ -39,12 +42,12 @@ pub(crate) fn key(sites: impl Iterator<Item = u32>) -> u64 {
 }
 
 impl Clusters {
-    pub(crate) fn all(&self) -> &[Cluster] {
+    pub(crate) fn all(&self) -> &[Arc<Cluster>] {
         &self.all
     }
 
     pub(crate) fn into_all(self) -> Vec<Cluster> {
-        self.all
+        self.all.into_iter().map(Arc::unwrap_or_clone).collect()
     }
 
     pub(crate) fn would_take(&self, key: u64, cost: f64) -> bool {
@@ -54,14 +57,14 @@ impl Clusters {
     pub(crate) fn add(&mut self, cluster: Cluster) {
         let place = *self.places.entry(cluster.key).or_insert(self.all.len());
         match self.all.get_mut(place) {
-            None => self.all.push(cluster),
-            Some(known) if cluster.cost < known.cost => *known = cluster,
+            None => self.all.push(cluster.into()),
+            Some(known) if cluster.cost < known.cost => *known = cluster.into(),
             Some(_) => {}
         }
     }
 
-    pub(crate) fn retain(&mut self, keep: impl FnMut(&Cluster) -> bool) {
-        self.all.retain(keep);
+    pub(crate) fn retain(&mut self, keep: impl Fn(&Cluster) -> bool) {
+        self.all.retain(|cluster| keep(cluster));
         self.places.clear();
         self.places.extend(self.all.iter().map(|cluster| cluster.key).zip(0..));
     }

@@ -7,6 +7,8 @@ mod breeding;
 mod pool;
 mod survival;
 
+use std::sync::{Mutex, OnceLock};
+
 use ep_core::{Halt, Run};
 use rand::RngExt;
 
@@ -129,25 +131,29 @@ impl Epoch<'_> {
         let costs = search.costs;
         // A child that is shorter than its preparation is not worth having.
         let moves = moves.max((10 * search.sites() * self.size) as f64);
-        if self.settings.assemble && !members.is_empty() {
-            pool.add(members.iter().flat_map(|member| parts(costs, &member.plan)));
-            pool.refit((POOLED * moves / self.size as f64).clamp(100.0, 50_000.0) as usize);
-        }
         // The slowest go first, so that the threads finish together.
         parentages.sort_by_key(|parentage| !matches!(parentage, Parentage::Pool { .. }));
+        let pooled = (POOLED * moves / self.size as f64).clamp(100.0, 50_000.0) as usize;
+        let is_due = self.settings.assemble && !members.is_empty();
+        let (arrivals, renewed) =
+            (Mutex::new(is_due.then(|| pool.take_arrivals())), OnceLock::new());
         let (parents, stock) = (&members[..], Some(&*pool).filter(|_| self.settings.assemble));
-        let children = search.in_parallel(
-            parentages,
-            moves as u64,
-            run,
-            |search, parentage, moves, rng, clock| {
-                Breeder { search, members: parents, pool: stock, rng, clock }
-                    .child(parentage, moves)
-            },
-        );
+        let breed = |search: &Search<'_>, parentage, moves, rng: &mut _, clock: &_| {
+            // The first thread to come makes the next generation's pool, while the others breed.
+            if let Some(mut arrivals) = arrivals.lock().ok().and_then(|mut waiting| waiting.take())
+            {
+                arrivals.extend(parents.iter().flat_map(|member| parts(costs, &member.plan)));
+                renewed.get_or_init(|| pool.renewed(arrivals, pooled));
+            }
+            Breeder { search, members: parents, pool: stock, rng, clock }.child(parentage, moves)
+        };
+        let children = search.in_parallel(parentages, moves as u64, run, breed);
+        if let Some(renewed) = renewed.into_inner() {
+            *pool = renewed;
+        }
         let first = members.len();
         for Annealed { plan, clusters, .. } in children {
-            pool.add(clusters);
+            pool.receive(clusters);
             members.push(Member { cost: costs.total(&plan), plan });
         }
         if let Some(best) = members[first..].iter_mut().min_by(|a, b| a.cost.total_cmp(&b.cost))

@@ -4,6 +4,8 @@
 //! a cluster's weight is `exp((its sites' shares - its cost) / softness)`, and the shares are
 //! adjusted, site by site, until the weights at every site sum to one.
 
+use std::sync::Arc;
+
 use ep_core::Clock;
 use ep_core::internal::Stream;
 use rand::RngExt;
@@ -25,6 +27,8 @@ const GREED: i32 = 4;
 
 pub(super) struct Pool {
     clusters: Clusters,
+    /// Those that wait for the next renewal.
+    arrivals: Vec<Cluster>,
     /// What it costs to serve each site, as far as the clusters tell.
     shares: Vec<f64>,
     softness: f64,
@@ -71,7 +75,14 @@ impl Pool {
             }
         }
         let (softness, margin) = ((SOFTNESS * scale).max(f64::MIN_POSITIVE), f64::INFINITY);
-        Self { clusters: Clusters::default(), shares, softness, margin, cover: Cover::default() }
+        Self {
+            clusters: Clusters::default(),
+            arrivals: Vec::new(),
+            shares,
+            softness,
+            margin,
+            cover: Cover::default(),
+        }
     }
 
     /// Which clusters a search should bring back.
@@ -79,12 +90,25 @@ impl Pool {
         Harvest { shares: &self.shares, margin: self.margin }
     }
 
-    pub(super) fn add(&mut self, clusters: impl IntoIterator<Item = Cluster>) {
-        clusters.into_iter().for_each(|cluster| self.clusters.add(cluster));
+    pub(super) fn receive(&mut self, clusters: Vec<Cluster>) {
+        self.arrivals.extend(clusters);
     }
 
-    /// Keeps the `most` clusters that fit best, and fits the shares to them.
-    pub(super) fn refit(&mut self, most: usize) {
+    pub(super) fn take_arrivals(&mut self) -> Vec<Cluster> {
+        std::mem::take(&mut self.arrivals)
+    }
+
+    /// A pool of the `most` that fit best among these clusters and the `arrivals`.
+    pub(super) fn renewed(&self, arrivals: Vec<Cluster>, most: usize) -> Self {
+        let (clusters, shares) = (self.clusters.clone(), self.shares.clone());
+        let mut pool =
+            Self { clusters, shares, arrivals: Vec::new(), cover: Cover::default(), ..*self };
+        arrivals.into_iter().for_each(|cluster| pool.clusters.add(cluster));
+        pool.refit(most);
+        pool
+    }
+
+    fn refit(&mut self, most: usize) {
         if self.margin == f64::INFINITY {
             self.fit();
         }
@@ -103,11 +127,11 @@ impl Pool {
 
     fn fit(&mut self) {
         let (clusters, sites) = (self.clusters.all(), self.shares.len());
-        let weight =
-            |it: &Cluster| (-it.excess(&self.shares) / self.softness).clamp(-200.0, 200.0).exp();
+        let weight = |it: &Arc<Cluster>| {
+            (-it.excess(&self.shares) / self.softness).clamp(-200.0, 200.0).exp()
+        };
         self.cover.weights = clusters.iter().map(weight).collect();
-        self.cover.at.resize(sites, Vec::new());
-        self.cover.at.iter_mut().for_each(Vec::clear);
+        self.cover.at = vec![Vec::new(); sites];
         self.cover.slack = vec![0.0; sites];
         for (index, cluster) in (0..).zip(clusters) {
             cluster.sites.iter().for_each(|&site| self.cover.at[site as usize].push(index));
@@ -138,7 +162,7 @@ impl Pool {
             while open > enough
                 && let Some(winner) = draw(&alive, &cover.weights, rng)
             {
-                let cluster = &self.clusters.all()[winner];
+                let cluster = &*self.clusters.all()[winner];
                 for &site in &cluster.sites {
                     cover.at[site as usize]
                         .drain(..)
