@@ -27,9 +27,13 @@ impl Regime {
         match (costs.curve, costs.is_concave) {
             (Curve::None, _) => charges,
             (_, true) => Self { shortest_epoch: 120.0, mutated: 0.3, cold: 0.035, ..charges },
-            (_, false) => {
-                Self { generations: 50.0, assembled: 0.15, mutated: 0.3, cold: 0.04, ..charges }
-            }
+            (_, false) => Self {
+                shortest_epoch: 300.0,
+                generations: 50.0,
+                assembled: 0.15,
+                mutated: 0.3,
+                cold: 0.04,
+            },
         }
     }
 }

@@ -36,7 +36,7 @@ pub(super) fn anneal(search: &mut Search<'_>, run: &mut Run<'_>) -> Result<(), H
         sweep(search, &mut plan, moves as u64, (temperature, temperature), run)?;
         if is_ending {
             search.polish(&mut plan, run)?;
-        } else if progress > offered + 0.01 || run.clock().has_expired() {
+        } else if progress > offered + 0.04 || run.clock().has_expired() {
             // Checking a plan reads every lane of the problem.
             search.best.offer(&plan, run)?;
             offered = progress;

@@ -43,7 +43,7 @@ fn every_form_of_the_search_finds_a_planted_optimum() {
 fn a_count_budget_is_kept_and_gives_one_plan_on_any_number_of_threads() {
     // The last is large enough to be searched in regions.
     for (sites, cost, budget) in
-        [(14, "c*x", 700_000), (8, "c*ceil(x/4)", 90_000), (280, "c*sqrt(x)", 300_000)]
+        [(14, "c*x", 700_000), (8, "c*ceil(x/4)", 150_000), (280, "c*sqrt(x)", 300_000)]
     {
         for seed in [0, 1] {
             let instance = Instance::new(sites, sites + 3, 40, seed);

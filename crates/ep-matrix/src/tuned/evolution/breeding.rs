@@ -18,6 +18,9 @@ const BREEDING: f64 = 0.15;
 const SETTLING: f64 = 0.1;
 /// With this many sites, the hottest child is twice as hot as the coolest.
 const SMALL_PROBLEM: f64 = 140.0;
+/// Where costs are not concave, heats are multiplied by a factor between these, mostly a low one.
+const COOLEST: f64 = 0.6;
+const HOTTEST: f64 = 26.0;
 /// About how many of each site's lanes a search may use.
 const BREADTH: f64 = 10.0;
 const BREADTH_BESIDE_PARENTS: f64 = 7.0;
@@ -158,7 +161,8 @@ impl<'a> Breeder<'a> {
         }
         // The walls between valleys may be far higher than anything that a good plan pays.
         let least = (best.cost.abs() / best.plan.len() as f64).max(1e-4 * scale).min(*scale);
-        let range = 20.0 * scale / least.max(f64::MIN_POSITIVE);
-        (heat * 1.3 * least * range.powf(self.rng.random()), regime.cold * least)
+        let range = HOTTEST * scale / (COOLEST * least).max(f64::MIN_POSITIVE);
+        let factor = COOLEST * range.powf(self.rng.random::<f64>().powi(2));
+        (heat * factor * least, regime.cold * least)
     }
 }
