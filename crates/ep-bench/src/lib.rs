@@ -3,6 +3,7 @@
 mod campaign;
 pub mod generate;
 mod inclusions;
+mod json_lines;
 mod plot;
 mod report;
 mod stats;
@@ -19,4 +20,8 @@ pub mod internal {
     pub use crate::plot::{Curve, Domain, Figure, Reference, domains, trend};
     pub use crate::report::{Cell, Grid, Table, Tone, contest, figures, verdict};
     pub use crate::stats::*;
+
+    pub mod json_lines {
+        pub use crate::json_lines::*;
+    }
 }

@@ -2,8 +2,8 @@
 //!
 //! A lengthened campaign states its plan again, further down.
 
-use std::fs::{File, TryLockError};
-use std::io::{Read, Write};
+use std::fs::File;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use ep_core::Error;
@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::plan::Plan;
 use super::{Record, Results};
+use crate::json_lines::{self, line};
 
 /// The version of the results format that this release writes, and the latest that it reads.
 pub(super) const FORMAT: u32 = 1;
@@ -40,20 +41,10 @@ impl ResultsFile {
     /// campaign is left as it is.
     pub(super) fn open(path: &Path, results: &mut Results) -> Result<Self, Error> {
         let fail = |error: std::io::Error| failure(path, error);
-        let mut file =
-            File::options().read(true).append(true).create(true).open(path).map_err(fail)?;
-        if !file.metadata().map_err(fail)?.is_file() {
-            return Err(failure(path, "a results file must be an ordinary file"));
-        }
-        // Some network file systems have no locks, which is no reason to stop.
-        if let Err(TryLockError::WouldBlock) = file.try_lock() {
-            return Err(failure(
-                path,
-                "another process is writing it; give each shard its own file",
-            ));
-        }
-        let mut bytes = Vec::new();
-        file.read_to_end(&mut bytes).map_err(fail)?;
+        let in_use = "another process is writing it; give each shard its own file";
+        let (mut file, bytes) =
+            json_lines::open(path, "a results file must be an ordinary file", in_use)
+                .map_err(|cause| failure(path, cause))?;
         let mut header = line(&Header { format: FORMAT, campaign: &results.plan });
         let is_torn_header = header.starts_with(&bytes) && bytes != header;
         let held = if is_torn_header { None } else { Some(parse(path, &bytes)?) };
@@ -70,7 +61,7 @@ impl ResultsFile {
                 header.clear();
             }
         }
-        let whole = bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
+        let whole = json_lines::whole_length(&bytes);
         if !is_torn_header
             && serde_json::from_slice::<serde::de::IgnoredAny>(&bytes[whole..]).is_ok()
         {
@@ -87,16 +78,9 @@ impl ResultsFile {
     }
 }
 
-fn line(value: &impl Serialize) -> Vec<u8> {
-    let mut line = serde_json::to_vec(value).expect("plans and records have only text for keys");
-    line.push(b'\n');
-    line
-}
-
 /// Reads a file's runs. A line that a kill or a full disk has damaged costs that run alone.
 pub(super) fn parse(path: &Path, bytes: &[u8]) -> Result<Results, Error> {
-    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
-    let mut lines = bytes.split(|&byte| byte == b'\n').zip(1..);
+    let mut lines = json_lines::lines(bytes).zip(1..);
     let first = lines.next().map_or(&[][..], |(line, _)| line);
     let mut results = Results::new(parse_plan(first).map_err(|cause| failure(path, cause))?);
     for (line, number) in lines.filter(|(line, _)| !line.trim_ascii().is_empty()) {

@@ -36,9 +36,7 @@ pub(super) struct Part {
 
 impl Model {
     pub(super) fn new(problem: &Problem, ranges: Vec<Range>) -> Self {
-        let rows: Vec<Row> = (problem.linear_rows().iter())
-            .map(|row| Row { terms: row.terms().to_vec(), lower: row.lower(), upper: row.upper() })
-            .collect();
+        let rows = Row::all_of(problem);
         let mut columns = vec![Vec::new(); ranges.len()];
         for (index, row) in rows.iter().enumerate() {
             row.terms.iter().for_each(|&(variable, a)| columns[variable].push((index, a)));

@@ -4,11 +4,12 @@
 //! up replays it, in whatever order the workers finished.
 
 use std::collections::HashMap;
-use std::fs::{File, TryLockError};
-use std::io::{Read, Write};
+use std::fs::File;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use ep_bench::internal::json_lines::{self, line};
 use ep_core::Error;
 use ep_core::internal::json::{self, Command};
 use serde::{Deserialize, Serialize};
@@ -52,21 +53,14 @@ impl Journal {
         let refuse = |cause: &dyn ToString| {
             Error::input(format!("journal {}", path.display()), cause.to_string())
         };
-        let opened = File::options().read(true).append(true).create(true).open(path);
-        let mut file = opened.map_err(|error| refuse(&error))?;
-        if !file.metadata().is_ok_and(|found| found.is_file()) {
-            return Err(refuse(&"it must be an ordinary file"));
-        }
-        if let Err(TryLockError::WouldBlock) = file.try_lock() {
-            return Err(refuse(&"another run is writing it; each problem needs its own"));
-        }
-        let mut bytes = Vec::new();
-        file.read_to_end(&mut bytes).map_err(|error| refuse(&error))?;
+        let in_use = "another run is writing it; each problem needs its own";
+        let (mut file, bytes) = json_lines::open(path, "it must be an ordinary file", in_use)
+            .map_err(|cause| refuse(&cause))?;
         let header = Header { format: FORMAT, journal: json::parse(text)? };
         let mut opening = line(&header);
         let mut known = HashMap::new();
         if !opening.starts_with(&bytes) {
-            let mut lines = bytes.split(|&byte| byte == b'\n');
+            let mut lines = json_lines::lines(&bytes);
             header.expect(lines.next().unwrap_or_default()).map_err(|cause| refuse(&cause))?;
             let mut lines =
                 lines.zip(2..).filter(|(line, _)| !line.trim_ascii().is_empty()).peekable();
@@ -81,7 +75,7 @@ impl Journal {
                 }
             }
         }
-        let whole = bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
+        let whole = json_lines::whole_length(&bytes);
         let kept = if !known.values().any(Result::is_ok) {
             // A program that never worked has been mended since, or this run is in vain anyway.
             known.clear();
@@ -130,7 +124,6 @@ impl Journal {
 impl Header {
     /// Checks that a file's first line states the same problem, under whatever name.
     fn expect(&self, line: &[u8]) -> Result<(), String> {
-        let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
         let Ok(Header { format, journal }) = serde_json::from_slice(line) else {
             return Err("it is not a journal, and was left as it is".to_owned());
         };
@@ -174,10 +167,4 @@ fn entry(line: &[u8], command: &Command) -> Option<(Vec<f64>, Answer)> {
 
 fn key(point: &[f64]) -> Vec<u64> {
     point.iter().map(|value| value.to_bits()).collect()
-}
-
-fn line(value: &impl Serialize) -> Vec<u8> {
-    let mut line = serde_json::to_vec(value).expect("headers and entries have only text for keys");
-    line.push(b'\n');
-    line
 }

@@ -77,10 +77,13 @@ fn general(
     if let Some(name) = file.name {
         builder = builder.name(name);
     }
-    let mut variables = Vec::new();
-    for variable in required(file.variables, "variables")? {
-        let is_integer = matches!(variable.kind, Some(Kind::Integer | Kind::Binary));
-        variables.push((variable.name.clone(), is_integer));
+    let (variables, mut objective) = (required(file.variables, "variables")?, file.objective);
+    if let Some(Objective::Command(command)) = &mut objective {
+        let is_integer = |kind: &Option<Kind>| matches!(kind, Some(Kind::Integer | Kind::Binary));
+        command.variables =
+            variables.iter().map(|it| (it.name.clone(), is_integer(&it.kind))).collect();
+    }
+    for variable in variables {
         let lower = variable.lower.unwrap_or(f64::NEG_INFINITY);
         let upper = variable.upper.unwrap_or(f64::INFINITY);
         builder = match variable.kind {
@@ -96,13 +99,12 @@ fn general(
         };
         builder = builder.parameter(name, value);
     }
-    builder = match required(file.objective, "objective")? {
+    builder = match required(objective, "objective")? {
         Objective::Formula(text) => builder.minimize(text),
         Objective::Command(command) if command.command.is_empty() => {
             return Err(Error::input("objective", "the command is empty"));
         }
         Objective::Command(command) => {
-            let command = Command { variables, ..command };
             let evaluator = launcher(&command)?;
             let outputs: Vec<&str> = command.outputs.iter().map(String::as_str).collect();
             builder.minimize_with(move |batch: &mut Batch<'_>| evaluator.evaluate(batch), &outputs)

@@ -10,16 +10,20 @@ use crate::{Halt, Problem, Run};
 /// The most constraints, and the most bounds, that a message quotes.
 const QUOTED: usize = 8;
 
+impl Row {
+    /// The rows of [`Problem::linear_rows`], in order.
+    pub fn all_of(problem: &Problem) -> Vec<Self> {
+        let rows = problem.linear_rows().iter();
+        rows.map(|row| Self { terms: row.terms().to_vec(), lower: row.lower(), upper: row.upper() })
+            .collect()
+    }
+}
+
 impl System {
     /// A problem's bounds and linear constraints, with the rows of [`Problem::linear_rows`] in
     /// order. Integrality is left out: see [`System::with_integers`].
     pub fn of(problem: &Problem) -> Self {
-        let rows = problem.linear_rows().iter().map(|row| Row {
-            terms: row.terms().to_vec(),
-            lower: row.lower(),
-            upper: row.upper(),
-        });
-        Self::new(problem.lower().to_vec(), problem.upper().to_vec(), rows.collect())
+        Self::new(problem.lower().to_vec(), problem.upper().to_vec(), Row::all_of(problem))
     }
 }
 

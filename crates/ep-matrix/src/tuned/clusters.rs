@@ -8,7 +8,6 @@ use rustc_hash::FxHashMap;
 use super::cost::Costs;
 use crate::network::{Groups, Shipment};
 
-#[derive(Clone)]
 pub(crate) struct Cluster {
     pub(crate) key: u64,
     pub(crate) sites: Box<[u32]>,
@@ -46,19 +45,19 @@ impl Clusters {
         &self.all
     }
 
-    pub(crate) fn into_all(self) -> Vec<Cluster> {
-        self.all.into_iter().map(Arc::unwrap_or_clone).collect()
+    pub(crate) fn into_all(self) -> Vec<Arc<Cluster>> {
+        self.all
     }
 
     pub(crate) fn would_take(&self, key: u64, cost: f64) -> bool {
         self.places.get(&key).is_none_or(|&place| cost < self.all[place].cost - 1e-12 * cost.abs())
     }
 
-    pub(crate) fn add(&mut self, cluster: Cluster) {
+    pub(crate) fn add(&mut self, cluster: Arc<Cluster>) {
         let place = *self.places.entry(cluster.key).or_insert(self.all.len());
         match self.all.get_mut(place) {
-            None => self.all.push(cluster.into()),
-            Some(known) if cluster.cost < known.cost => *known = cluster.into(),
+            None => self.all.push(cluster),
+            Some(known) if cluster.cost < known.cost => *known = cluster,
             Some(_) => {}
         }
     }

@@ -54,9 +54,12 @@ struct Breeder<'a> {
 
 /// The bounds, rows and integrality, with as many nodes as take a moment.
 pub(super) fn whole_system(problem: &Problem, model: &Model) -> System {
+    whole_system_within(problem, model, (400_000 / model.size().max(1) as u64).clamp(32, 2_000))
+}
+
+fn whole_system_within(problem: &Problem, model: &Model, nodes: u64) -> System {
     let marks = model.ranges.iter().map(|range| range.is_integer).collect();
-    System::of(problem)
-        .with_integers(marks, (400_000 / model.size().max(1) as u64).clamp(32, 2_000))
+    System::of(problem).with_integers(marks, nodes)
 }
 
 /// A walk's moves are thousands of times cheaper than nodes of branch and bound.

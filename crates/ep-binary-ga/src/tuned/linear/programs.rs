@@ -7,7 +7,7 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::neighbourhood::Neighbourhood;
-use super::{Breeder, whole_system};
+use super::{Breeder, whole_system, whole_system_within};
 use crate::tuned::judge::Member;
 use crate::tuned::model::WHOLE;
 
@@ -99,9 +99,8 @@ impl Breeder<'_> {
         best: &Member,
     ) -> Result<Member, Halt> {
         self.proof_nodes = self.proof_nodes.saturating_mul(2);
-        let system = whole_system(run.problem(), self.model);
-        let marks = self.model.ranges.iter().map(|range| range.is_integer).collect();
-        let system = system.with_integers(marks, self.proof_nodes.min(run.evaluations_left() / 2));
+        let nodes = self.proof_nodes.min(run.evaluations_left() / 2);
+        let system = whole_system_within(run.problem(), self.model, nodes);
         let incumbent = best.rank.is_feasible().then_some(&best.x[..]);
         let (found, effort) = system.improve(self.slopes, incumbent, &time_left(run));
         if found == Lp::Infeasible && run.best_cost().is_none() {

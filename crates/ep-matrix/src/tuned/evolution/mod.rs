@@ -7,7 +7,8 @@ mod breeding;
 mod pool;
 mod survival;
 
-use std::sync::{Mutex, OnceLock};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use ep_core::{Halt, Run};
 use rand::RngExt;
@@ -134,16 +135,14 @@ impl Epoch<'_> {
         // The slowest go first, so that the threads finish together.
         parentages.sort_by_key(|parentage| !matches!(parentage, Parentage::Pool { .. }));
         let pooled = (POOLED * moves / self.size as f64).clamp(100.0, 50_000.0) as usize;
-        let is_due = self.settings.assemble && !members.is_empty();
-        let (arrivals, renewed) =
-            (Mutex::new(is_due.then(|| pool.take_arrivals())), OnceLock::new());
+        let is_due = AtomicBool::new(self.settings.assemble && !members.is_empty());
+        let renewed = OnceLock::new();
         let (parents, stock) = (&members[..], Some(&*pool).filter(|_| self.settings.assemble));
         let breed = |search: &Search<'_>, parentage, moves, rng: &mut _, clock: &_| {
             // The first thread to come makes the next generation's pool, while the others breed.
-            if let Some(mut arrivals) = arrivals.lock().ok().and_then(|mut waiting| waiting.take())
-            {
-                arrivals.extend(parents.iter().flat_map(|member| parts(costs, &member.plan)));
-                renewed.get_or_init(|| pool.renewed(arrivals, pooled));
+            if is_due.swap(false, Ordering::Relaxed) {
+                let own = parents.iter().flat_map(|member| parts(costs, &member.plan));
+                renewed.get_or_init(|| pool.renewed(own, pooled));
             }
             Breeder { search, members: parents, pool: stock, rng, clock }.child(parentage, moves)
         };

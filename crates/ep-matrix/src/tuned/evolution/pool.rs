@@ -28,7 +28,7 @@ const GREED: i32 = 4;
 pub(super) struct Pool {
     clusters: Clusters,
     /// Those that wait for the next renewal.
-    arrivals: Vec<Cluster>,
+    arrivals: Vec<Arc<Cluster>>,
     /// What it costs to serve each site, as far as the clusters tell.
     shares: Vec<f64>,
     softness: f64,
@@ -90,20 +90,20 @@ impl Pool {
         Harvest { shares: &self.shares, margin: self.margin }
     }
 
-    pub(super) fn receive(&mut self, clusters: Vec<Cluster>) {
+    pub(super) fn receive(&mut self, clusters: Vec<Arc<Cluster>>) {
         self.arrivals.extend(clusters);
     }
 
-    pub(super) fn take_arrivals(&mut self) -> Vec<Cluster> {
-        std::mem::take(&mut self.arrivals)
-    }
-
-    /// A pool of the `most` that fit best among these clusters and the `arrivals`.
-    pub(super) fn renewed(&self, arrivals: Vec<Cluster>, most: usize) -> Self {
+    /// A pool of the `most` that fit best among these clusters, the arrivals and `more`.
+    pub(super) fn renewed(&self, more: impl Iterator<Item = Cluster>, most: usize) -> Self {
         let (clusters, shares) = (self.clusters.clone(), self.shares.clone());
         let mut pool =
             Self { clusters, shares, arrivals: Vec::new(), cover: Cover::default(), ..*self };
-        arrivals.into_iter().for_each(|cluster| pool.clusters.add(cluster));
+        self.arrivals
+            .iter()
+            .cloned()
+            .chain(more.map(Arc::new))
+            .for_each(|cluster| pool.clusters.add(cluster));
         pool.refit(most);
         pool
     }

@@ -1,5 +1,7 @@
 //! Simulated annealing over the walk's moves.
 
+use std::sync::Arc;
+
 use ep_core::Clock;
 use ep_core::internal::Stream;
 use rand::Rng;
@@ -37,7 +39,7 @@ pub(crate) struct Annealed {
     /// What the last few moves that were refused would have cost.
     pub(crate) rises: Vec<f64>,
     /// Those that it passed through.
-    pub(crate) clusters: Vec<Cluster>,
+    pub(crate) clusters: Vec<Arc<Cluster>>,
 }
 
 /// How a move's step is chosen and priced.

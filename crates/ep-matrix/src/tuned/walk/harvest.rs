@@ -47,7 +47,7 @@ impl<const W: usize> Walk<'_, W> {
             edges.for_each(|edge| {
                 plan.push((self.lanes[self.edges[edge].lane as usize].id, self.edges[edge].flow));
             });
-            found.add(Cluster { key, sites: sites().collect(), plan: plan.into(), cost });
+            found.add(Cluster { key, sites: sites().collect(), plan: plan.into(), cost }.into());
         }
     }
 }
