@@ -140,6 +140,31 @@ fn a_stray_number_is_caught_and_no_value_of_that_run_is_kept() {
 }
 
 #[test]
+fn a_number_printed_as_the_input_closes_is_no_answer_and_hides_no_stray_one() {
+    let with_a_count = |trouble| {
+        let folder = folder_with(trouble);
+        folder.write("worker.sh", folder.read("worker.sh") + "; wc -l < calls");
+        folder
+    };
+    let folder = with_a_count("");
+    let ran =
+        folder.ep(&format!("{SOLVE} --threads 2")).exits(0).complains("when its input closes");
+    assert_eq!(ran.json()["objective"], 0.0);
+    assert_eq!(ran.json()["evaluations"], folder.read("calls").lines().count());
+
+    let folder = folder_with("asked=1");
+    folder.write("worker.sh", folder.read("worker.sh") + "; [ -z $asked ] || echo 7");
+    folder.ep(SOLVE).exits(0).complains("beyond the budget").complains("when its input closes");
+
+    let late = "if [ $(wc -l < calls) = 12 ]; then echo -99; sleep 0.05; fi";
+    let solve = "solve box.json --allow-command --threads 1 --evaluations 12";
+    with_a_count(late).ep(solve).exits(2).complains("more than one answer");
+    // Every copy is one answer behind, as would be the one that rehearses.
+    let solve = solve.replace("12", "1");
+    folder_with("echo -99; sleep 0.2").ep(&solve).exits(2).complains("more than one answer");
+}
+
+#[test]
 fn with_ids_stray_lines_do_no_harm() {
     let folder = folder_with("");
     folder.write(

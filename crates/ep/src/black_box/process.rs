@@ -56,7 +56,7 @@ impl Program {
             started: now,
             asked: 0,
             asked_at: now,
-            question_length: 0,
+            question: String::new(),
             was_seen_unread: false,
             paused: Duration::ZERO,
         };
@@ -105,7 +105,8 @@ pub(super) struct Worker {
     /// How many questions it has been sent.
     pub(super) asked: u64,
     pub(super) asked_at: Instant,
-    question_length: u64,
+    /// The latest question.
+    pub(super) question: String,
     /// Whether the latest question was still unread at the last look before the latest line.
     pub(super) was_seen_unread: bool,
     /// How long it has been left without a question, to see whether it had more to say.
@@ -115,14 +116,14 @@ pub(super) struct Worker {
 impl Worker {
     pub(super) fn send(&mut self, question: String) {
         (self.asked, self.asked_at) = (self.asked + 1, Instant::now());
-        (self.question_length, self.was_seen_unread) = (question.len() as u64, false);
+        (self.question, self.was_seen_unread) = (question.clone(), false);
         // A worker that cannot be written to has ended, which the wait finds.
         let _ = self.questions.as_ref().map(|questions| questions.send(question));
     }
 
     /// Whether the program has certainly read nothing of the latest question.
     pub(super) fn has_question_unread(&self) -> bool {
-        unread_bytes(&self.input) >= self.question_length.max(1)
+        unread_bytes(&self.input) >= self.question.len().max(1) as u64
     }
 
     /// A line that has been printed, or is within `wait`.

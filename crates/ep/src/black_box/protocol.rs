@@ -10,6 +10,8 @@ pub(super) struct Protocol {
     variables: Vec<(String, Notation)>,
     pub(super) outputs: Vec<String>,
     pub(super) has_ids: bool,
+    /// The first name that was given a notation and is no variable's.
+    unknown: Option<String>,
 }
 
 /// How a variable's value is written.
@@ -56,24 +58,29 @@ impl From<&Command> for Protocol {
             (name.clone(), notation)
         };
         let variables = command.variables.iter().zip(&command.choices).map(variable).collect();
-        Self { variables, outputs: command.outputs.clone(), has_ids: command.id }
+        Self { variables, outputs: command.outputs.clone(), has_ids: command.id, unknown: None }
     }
 }
 
 impl Protocol {
     pub(super) fn new(variables: impl Iterator<Item = String>) -> Self {
         let variables = variables.map(|name| (name, Notation::Real)).collect();
-        Self { variables, outputs: Vec::new(), has_ids: false }
+        Self { variables, outputs: Vec::new(), has_ids: false, unknown: None }
     }
 
     pub(super) fn write_as(&mut self, name: &str, notation: Notation) {
-        if let Some(variable) = self.variables.iter_mut().find(|variable| variable.0 == name) {
-            variable.1 = notation;
+        match self.variables.iter_mut().find(|variable| variable.0 == name) {
+            Some(variable) => variable.1 = notation,
+            None => self.unknown = self.unknown.take().or(Some(name.to_owned())),
         }
     }
 
     /// Checks that the problem has as many variables and outputs as have names here.
     pub(super) fn expect_shape(&self, batch: &Batch<'_>) -> Result<(), Error> {
+        if let Some(name) = &self.unknown {
+            let hint = suggestion(name, self.variables.iter().map(|variable| &*variable.0));
+            return Err(Error::input("workers", format!("they have no variable `{name}`{hint}")));
+        }
         let dimension = batch.points().next().map_or(self.variables.len(), <[f64]>::len);
         for (noun, named, stated) in [
             ("variable", self.variables.len(), dimension),

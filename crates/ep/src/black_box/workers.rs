@@ -19,6 +19,10 @@ use super::protocol::{Notation, Protocol, Reply};
 const SUSPICIOUS_SILENCE: Duration = Duration::from_secs(10);
 const UNCOUNTED: &str = "was still busy when it had to be ended, so a stray line could have passed \
                          for an answer; an `id` rules that out";
+const CLOSING_NUMBER: &str =
+    "prints a number when its input closes, which looks like an answer; print it on standard error";
+const EXTRA_CALL: &str =
+    "was asked about one point beyond the budget, to tell its last line from a late answer";
 
 /// An [`Evaluator`] that asks copies of a program, one for each of the run's threads.
 ///
@@ -48,6 +52,8 @@ pub struct Workers {
     pub(super) health: Mutex<Health>,
     /// The clock of the latest batch.
     clock: Mutex<Option<Clock>>,
+    /// How many numbers the program prints as it ends, once that has had to be found out.
+    closing_lines: OnceLock<usize>,
     /// Once set, every run that shares these workers ends with it.
     distrust: OnceLock<Error>,
 }
@@ -66,6 +72,7 @@ impl Workers {
             idle: Mutex::default(),
             health: Mutex::default(),
             clock: Mutex::default(),
+            closing_lines: OnceLock::new(),
             distrust: OnceLock::new(),
         }
     }
@@ -222,14 +229,39 @@ impl Workers {
         workers.iter_mut().for_each(Worker::dismiss);
         let (clock, slowest) = (lock(&self.clock).clone(), lock(&self.health).slowest);
         let patience = Patience::new(&self.protocol, slowest, clock.as_ref());
-        for worker in workers {
-            let is_counted = audit::hear_out(worker, owed, &self.protocol, &patience)
-                .map_err(|surplus| self.distrust(&surplus))?;
-            if !is_counted && !self.protocol.has_ids {
+        let hear = |mut worker| {
+            let words = audit::hear_out(&mut worker, &self.protocol, &patience);
+            (std::mem::take(&mut worker.question), words)
+        };
+        // All are heard first, as a rehearsal would use up the patience with the others.
+        let heard: Vec<_> = workers.into_iter().map(hear).collect();
+        for (question, words) in heard {
+            if words.answers > owed {
+                let rehearse = || self.rehearse(&question, slowest + words.delay);
+                if words.answers > owed + self.closing_lines.get_or_init(rehearse) {
+                    return Err(self.distrust(&Surplus(words.line)));
+                }
+                self.remark(Remark::StrayLine, CLOSING_NUMBER);
+            }
+            if !words.is_whole && !self.protocol.has_ids {
                 self.remark(Remark::Delay, UNCOUNTED);
             }
         }
         Ok(())
+    }
+
+    /// Counts the program's closing lines, at the cost of a call only if it prints none unasked.
+    fn rehearse(&self, question: &str, answer_time: Duration) -> usize {
+        let count = |question| {
+            audit::count_closing_lines(&self.program, question, &self.protocol, answer_time)
+        };
+        match count(None) {
+            0 => {
+                self.warn(EXTRA_CALL);
+                count(Some(question))
+            }
+            lines => lines,
+        }
     }
 
     fn fault(&self, fault: &str, strikes: usize) -> Result<Option<Answer>, Error> {

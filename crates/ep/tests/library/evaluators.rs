@@ -73,4 +73,31 @@ fn workers_answer_a_library_caller() {
 
     let error = ep::solve(&bowl(Workers::new(["sh"], ["a"])), &Options::new()).unwrap_err();
     assert_eq!(error.to_string(), "workers: they name 1 variable; the problem has 2");
+    let misspelt = Workers::new(["sh"], ["width", "depth"]).integer("dept");
+    let error = ep::solve(&bowl(misspelt), &Options::new()).unwrap_err();
+    assert_eq!(error.to_string(), "workers: they have no variable `dept`; did you mean `depth`?");
+}
+
+#[cfg(unix)]
+#[test]
+fn workers_with_ids_get_a_choice_by_its_name() {
+    let script = r#"while IFS=':,}' read -r _ _ wood _ _ id _; do
+        echo 99; echo "{\"id\": $id, \"objective\": ${#wood}}"; done"#;
+    let woods = ["birch", "oak", "pine"];
+    let workers = Workers::new(["sh", "-c", script], ["wood"]).choice("wood", woods).with_ids();
+    let problem = Problem::builder().choice("wood", woods).minimize_with(workers, &[]).build();
+    let outcome = ep::solve(&problem.unwrap(), &Options::new().evaluations(30)).unwrap();
+    assert_eq!((outcome.choice("wood"), outcome.failed_evaluations()), (Some("oak"), 0));
+}
+
+/// Add new samples, and never edit this one.
+#[test]
+fn a_stored_journal_with_a_label_replays_its_samples() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("log.jsonl");
+    std::fs::write(&path, include_str!("stored/journal-label-1.jsonl")).unwrap();
+    let unused = |_: &mut Batch<'_>| Err(Error::Evaluator("it was called".into()));
+    let problem = bowl(Journal::new(path, "bowl").noisy().wrap(unused).unwrap());
+    let sample = || problem.check(&[1.0, 2.0]).unwrap().objective();
+    assert_eq!([sample(), sample()], [Some(10.5), Some(11.0)]);
 }
