@@ -39,3 +39,22 @@ fn plans_of_networks_and_workbooks_still_open() {
         assert_checks(&folder, &stored, (problem, answer), objective);
     }
 }
+
+#[test]
+fn whole_results_of_networks_and_of_each_kind_of_constraint_still_open() {
+    let (folder, stored) = (Folder::new(), repository().join("crates/ep-cli/tests/cli/stored"));
+    // Six units go by road and four by air, along one degree of the equator.
+    let profit = 6.0 * 9.0 + 4.0 * 7.0 - 10.0 * 0.01 * 6371.0088 * 1_f64.to_radians();
+    for (problem, answer, objective) in [
+        ("network-columns-1.json", "result-network-1.json", profit),
+        ("logic-1.json", "result-logic-1.json", 2.0 * 3.0 + 4.0 * 5.0),
+        ("linear-1.json", "result-duals-1.json", 2.0 * 2.0 + 3.0 * 3.0),
+    ] {
+        assert_checks(&folder, &stored, (problem, answer), objective);
+    }
+
+    std::fs::copy(stored.join("results-network-1.jsonl"), folder.path("runs.jsonl")).unwrap();
+    let merged = folder.ep("merge runs.jsonl --json").exits(0).json();
+    assert_eq!(merged["campaign"]["problems"][0]["class"], "network");
+    assert_relative_eq!(merged["runs"][1]["objective"].as_f64().unwrap(), profit, epsilon = 1e-9);
+}
