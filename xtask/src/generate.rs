@@ -21,7 +21,7 @@ pub(crate) struct Args {
     /// Two numbers, such as 30x100, for a problem with lanes, and otherwise the number of variables
     #[arg(required = true, value_name = "SIZE")]
     sizes: Vec<String>,
-    /// The lanes' cost, for transport and network: linear, fixed-charge, concave, convex, stepped or wavy
+    /// The lanes' cost, for transport and network: linear, fixed-charge, concave, convex, stepped, wavy or rate-breaks
     #[arg(long, default_value = "fixed-charge", value_delimiter = ',')]
     shape: Vec<CostShape>,
     /// The first problem's seed; each further one adds one, and picks another variant of its kind

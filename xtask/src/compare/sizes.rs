@@ -13,6 +13,11 @@ use crate::generate::sites;
 use crate::programs::{POPULATION, program};
 
 const SIZES: [&str; 5] = ["3x4", "6x8", "12x12", "20x20", "30x30"];
+/// Those of the published tables, which a new shape must not change.
+const SHAPES: [CostShape; 6] = {
+    use CostShape::*;
+    [Linear, FixedCharge, Concave, Convex, Stepped, Wavy]
+};
 const PROGRAMS: [&str; 4] = ["EP1-squared", "EP2", "EP3", "EP4"];
 const STEPS: [(&str, &str); 3] = [("EP1-squared", "EP2"), ("EP2", "EP3"), ("EP3", "EP4")];
 
@@ -30,7 +35,7 @@ pub(super) fn run(sizes: &[String], args: &Args) -> Result<Findings> {
     let (runs, generations) = (args.runs.unwrap_or(10), args.generations.unwrap_or(500));
     let mut campaign = Campaign::new().threads(args.threads).runs(runs).generations(generations);
     let sides = sizes.iter().map(|size| sites(size)).collect::<Result<Vec<_>>>()?;
-    for &shape in CostShape::ALL {
+    for shape in SHAPES {
         for (size, &(sources, destinations)) in sizes.iter().zip(&sides) {
             let problem = generate::transport(sources, destinations, shape, 1)?.problem()?;
             campaign = campaign.problem(format!("{shape} {size}"), problem);
@@ -48,7 +53,7 @@ pub(super) fn run(sizes: &[String], args: &Args) -> Result<Findings> {
         let contest = |size| results.contest(&format!("{shape} {size}")).context("it was not run");
         sizes.iter().map(|size| Ok(leads(&contest(size)?))).collect()
     };
-    let grid = CostShape::ALL.iter().map(of_shape).collect::<Result<Vec<_>>>()?;
+    let grid = SHAPES.iter().map(of_shape).collect::<Result<Vec<_>>>()?;
     let mut report = Report::titled(format!(
         "Does the lead grow with size? Population {POPULATION}, {} generations, {runs} runs",
         count(generations)
@@ -99,7 +104,7 @@ fn describe(
     let headers = sizes.iter().map(|size| format!(">{size} "));
     let mut table = Table::new(["cost shape".to_owned()].into_iter().chain(headers));
     let mut curves = Vec::new();
-    for (shape, row) in CostShape::ALL.iter().zip(leads) {
+    for (shape, row) in SHAPES.iter().zip(leads) {
         table.row([shape.to_string()].into_iter().chain(row.iter().map(cell)));
         let point = |(&lanes, lead): (&f64, &Lead)| Some((lanes, 100.0 * lead.saving?));
         let points = lanes.iter().zip(row).filter_map(point).collect();

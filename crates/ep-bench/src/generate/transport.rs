@@ -30,12 +30,22 @@ pub enum CostShape {
     Stepped,
     /// `c*x*(1 + sin(x)/2)`, which has many valleys.
     Wavy,
+    /// `c*min(x, 0.75*max(x, 12), 0.5*max(x, 24))`: a quarter off the whole load from 12 units, and
+    /// half from 24. A smaller load is billed as the next break where that costs less.
+    RateBreaks,
 }
 
 impl CostShape {
     /// Every shape.
-    pub const ALL: &[Self] =
-        &[Self::Linear, Self::FixedCharge, Self::Concave, Self::Convex, Self::Stepped, Self::Wavy];
+    pub const ALL: &[Self] = &[
+        Self::Linear,
+        Self::FixedCharge,
+        Self::Concave,
+        Self::Convex,
+        Self::Stepped,
+        Self::Wavy,
+        Self::RateBreaks,
+    ];
 
     fn formula(self) -> &'static str {
         match self {
@@ -44,6 +54,7 @@ impl CostShape {
             Self::Convex => "c*x^2/10",
             Self::Stepped => "c*ceil(x/5)",
             Self::Wavy => "c*x*(1 + sin(x)/2)",
+            Self::RateBreaks => "c*min(x, 0.75*max(x, 12), 0.5*max(x, 24))",
         }
     }
 }
@@ -57,6 +68,7 @@ impl fmt::Display for CostShape {
             Self::Convex => "convex",
             Self::Stepped => "stepped",
             Self::Wavy => "wavy",
+            Self::RateBreaks => "rate-breaks",
         })
     }
 }
@@ -81,8 +93,7 @@ pub fn transport(
     Ok(Generated::new(name, draft.file(shape), draft.point()))
 }
 
-/// A transport problem with spare supply, closed lanes and capacities. For depots and sites to
-/// open, see [`supply_network`](super::supply_network).
+/// A transport problem with spare supply, closed lanes and capacities.
 pub fn network(
     sources: usize,
     destinations: usize,
