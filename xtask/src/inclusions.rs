@@ -71,7 +71,7 @@ fn paper_chain() -> Result<Order> {
 
 /// The solvers that `auto` chooses among, ordered as their classes are.
 fn tuned_order() -> Order {
-    let entries: Vec<_> = ep::solvers::LIST.iter().rev().filter(|it| it.is_automatic).collect();
+    let entries: Vec<_> = ep::internal::LIST.iter().rev().filter(|it| it.is_automatic).collect();
     let programs = entries.iter().map(|it| (it.name.to_owned(), it.solver(Preset::Tuned)));
     Order::new(programs.collect(), |outer, inner| {
         entries[outer].domain.includes(entries[inner].domain)

@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use anyhow::{Result, bail};
-use ep::internal::json::Command;
 use ep::{Error, Evaluator, Launcher};
+use ep_core::internal::json::Command;
 
 use crate::{budget, terminal};
 

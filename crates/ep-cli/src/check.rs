@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
-use ep::findings;
+use ep::internal::findings;
 
 use crate::{black_box, exit_code, input, show, terminal};
 

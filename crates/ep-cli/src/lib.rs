@@ -29,7 +29,7 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use ep::formats::Reader;
+use ep_formats::Reader;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -3,7 +3,8 @@
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use ep::Preset;
 
-pub(crate) use ep::solvers::{AUTO, Choice, LIST, choose, names};
+pub(crate) use ep::internal::{LIST, entrants, names};
+pub(crate) use ep::solvers::{AUTO, Choice, choose};
 
 pub(crate) fn preset_parser() -> impl TypedValueParser<Value = Preset> {
     PossibleValuesParser::new(["tuned", "paper"]).try_map(|name| name.parse::<Preset>())

@@ -23,12 +23,13 @@ mod search;
 mod digest;
 
 use base::{settings, text};
+use problem::Domain;
 
 pub use base::clock::{Cancel, Clock};
 pub use base::error::{Cause, Error, Refusal};
 pub use check::{Check, ConstraintCheck};
 pub use problem::{
-    Batch, Costs, Domain, Evaluator, Flow, Lane, LinearRow, Network, NetworkBuilder, Problem,
+    Batch, Costs, Evaluator, Flow, Lane, LinearRow, Network, NetworkBuilder, Problem,
     ProblemBuilder, Sense, Site, SiteUse, TOLERANCE, Table, Transport, TransportBuilder, Value,
 };
 pub use run::{Halt, Improvement, Options, Outcome, Preset, Progress, Run, Solver, Status, Stop};
@@ -37,7 +38,7 @@ pub use views::Class;
 /// Shared among the `ep` crates. It is no part of the public API, and changes in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::problem::Rule;
+    pub use crate::problem::{Domain, Rule};
     pub use crate::structure::{Link, links};
 
     /// The generator that [`Run::rng`](crate::Run::rng) returns.

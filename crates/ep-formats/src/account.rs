@@ -5,7 +5,7 @@ use std::fmt;
 /// Which cells gave which part of a problem, and which were not used. It is empty for a file that
 /// is not a table. Its text is safe to print on a terminal.
 ///
-/// `Display` gives it in full, and [`brief`](Self::brief) in a few lines.
+/// `Display` gives it as `ep check` prints it.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Account {
@@ -16,6 +16,7 @@ pub struct Account {
     /// What was concluded, such as which sites pass goods on.
     pub remarks: Vec<String>,
     /// The flags that shaped the reading, each as it would be typed.
+    #[doc(hidden)]
     pub flags: Vec<String>,
     /// The plan that the tables hold beside the problem, if it is feasible. It makes a good start.
     pub start: Option<Vec<f64>>,
@@ -44,6 +45,7 @@ impl fmt::Display for Part {
 
 impl Account {
     /// A line for each role, with its first few ranges.
+    #[doc(hidden)]
     pub fn brief(&self) -> String {
         /// With more, a line would wrap in a terminal.
         const MOST_RANGES: usize = 3;

@@ -1,7 +1,6 @@
 //! What the user has said about how to read a file.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use ep_core::internal::text::printable;
 
@@ -39,8 +38,8 @@ pub(crate) struct Flags {
     pub(crate) encoding: Option<String>,
     pub(crate) decimal: Option<Decimal>,
     pub(crate) sheet: Option<String>,
-    /// Further files of tables, each with its content if that is already in memory.
-    pub(crate) sites: Vec<(PathBuf, Option<Arc<[u8]>>)>,
+    /// Further files of tables.
+    pub(crate) sites: Vec<PathBuf>,
     pub(crate) cost: Option<String>,
     /// Fixed charges, capacities and parameters that take the place of a table's own.
     pub(crate) given: Vec<(String, PerLane)>,
@@ -63,7 +62,7 @@ impl Flags {
             PerLane::Number(value) => with_value(name, &value.to_string()),
             PerLane::Tableau(file) => with_value(name, &path(file)),
         });
-        let sites = self.sites.iter().map(|it| format!("--sites {}", shell_word(&path(&it.0))));
+        let sites = self.sites.iter().map(|it| format!("--sites {}", shell_word(&path(it))));
         let roles = self.roles.iter().map(|(role, place)| typed(role, place));
         let switches = [
             ("--transship", self.transship),

@@ -15,6 +15,13 @@ pub use account::{Account, Part};
 pub use ep_core::{Error, Problem};
 pub use flags::{Decimal, PerLane};
 pub use format::Format;
-pub use model::nl::{sol, sol_for_nl, start_from_nl};
+pub use model::nl::{sol, start_from_nl};
 pub use plan::{csv, xlsx};
 pub use reader::{Reader, Reading};
+
+/// For the workspace's own programs. It is no part of the public API, and changes in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::model::nl::sol_for_nl;
+    pub use crate::plan::explained_xlsx;
+}

@@ -83,13 +83,7 @@ impl Reader {
 
     /// Adds a file of further tables, such as the supply and the demand that go with a lane list.
     pub fn sites(mut self, path: impl Into<PathBuf>) -> Self {
-        self.flags.sites.push((path.into(), None));
-        self
-    }
-
-    /// The same for a file that is already in memory. `name` stands for its path.
-    pub fn sites_from_bytes(mut self, name: impl Into<PathBuf>, bytes: &[u8]) -> Self {
-        self.flags.sites.push((name.into(), Some(bytes.into())));
+        self.flags.sites.push(path.into());
         self
     }
 
@@ -247,6 +241,6 @@ fn model(
 }
 
 fn no_commands(_: &Command, _: &str) -> Result<Box<dyn Evaluator>, Error> {
-    let cause = "only the `ep` program runs commands; from Rust, use an `Evaluator`";
+    let cause = "a `Reader` runs no commands; if you trust the file, read it with `ep::Launcher`";
     Err(Error::input("objective", cause))
 }

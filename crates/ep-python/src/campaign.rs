@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use ep::bench::{Campaign, Report, Results, Shard};
-use ep::{Class, Error, solvers};
+use ep::internal::entrants;
+use ep::{Class, Error};
+use ep_bench::{Campaign, Report, Results, Shard};
 use pyo3::prelude::*;
 use serde_json::json;
 
@@ -37,9 +38,7 @@ impl Plan {
         let presets =
             self.presets.iter().map(|name| name.parse()).collect::<Result<Vec<_>, _>>()?;
         let has_network = problems.iter().any(|(_, problem)| problem.class() == Class::Network);
-        for (name, solver) in
-            solvers::entrants(&self.solvers, &presets, &self.settings, has_network)?
-        {
+        for (name, solver) in entrants(&self.solvers, &presets, &self.settings, has_network)? {
             campaign = campaign.solver(name, solver);
         }
         Ok(problems.into_iter().fold(campaign, |campaign, (name, it)| campaign.problem(name, it)))

@@ -1,7 +1,7 @@
 //! A run's outcome, in each form in which Python shows or saves it.
 
-use ep::bench::Report;
-use ep::bench::internal::Background;
+use ep_bench::Report;
+use ep_bench::internal::Background;
 use numpy::PyArray1;
 use pyo3::prelude::*;
 use serde_json::json;
@@ -68,8 +68,12 @@ impl Outcome {
     }
 
     fn xlsx(&self, problem: &Problem) -> PyResult<Vec<u8>> {
-        ep::formats::xlsx(&self.inner, &problem.account, self.origin.1.as_deref())
-            .map_err(exception)
+        ep::formats::internal::explained_xlsx(
+            &self.inner,
+            &problem.account,
+            self.origin.1.as_deref(),
+        )
+        .map_err(exception)
     }
 
     fn csv(&self) -> String {

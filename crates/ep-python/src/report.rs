@@ -3,7 +3,7 @@
 use std::ffi::CString;
 
 use ep::Error;
-use ep::internal::text::printable;
+use ep_core::internal::text::printable;
 use pyo3::exceptions::{PyRuntimeError, PyUserWarning, PyValueError};
 use pyo3::prelude::*;
 

@@ -7,6 +7,7 @@ mod network;
 mod transport;
 
 pub use model::{continuous, integer, linear_constraints};
+#[doc(hidden)]
 pub use network::{Family, supply_network};
 pub use transport::{CostShape, network, transport};
 

@@ -47,7 +47,7 @@ fn solve(stub: &OsString, options: &[OsString]) -> Result<()> {
         options = options.start(start);
     }
     let outcome = solver.solve(&problem, &options)?;
-    answer.replace(ep_formats::sol_for_nl(&model, &outcome)?.as_bytes())?;
+    answer.replace(ep_formats::internal::sol_for_nl(&model, &outcome)?.as_bytes())?;
     let (verdict, reason) = (printable(&outcome.to_string()), printable(&reason));
     match keywords.is_quiet {
         true => Ok(()),

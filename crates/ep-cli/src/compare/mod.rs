@@ -98,7 +98,7 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
         campaign = campaign.problem(problem_name(path, &args.files), problem);
     }
     for (name, solver) in
-        ep::solvers::entrants(&args.solver, &args.preset, &args.settings, has_network)?
+        solvers::entrants(&args.solver, &args.preset, &args.settings, has_network)?
     {
         campaign = campaign.solver(name, solver);
     }

@@ -1,8 +1,9 @@
 //! The constraints that an answer breaks, and those that hold it where it is.
 
 use ep_bench::internal::Grid;
+use ep_core::internal::Domain;
 use ep_core::internal::text::{abridged, count, number};
-use ep_core::{Check, ConstraintCheck, Domain, Problem, TOLERANCE};
+use ep_core::{Check, ConstraintCheck, Problem, TOLERANCE};
 
 use super::DIGITS;
 

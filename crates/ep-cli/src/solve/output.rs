@@ -80,7 +80,9 @@ impl Output {
         let content = match self.format {
             Format::Json => json(outcome, reason)?.into(),
             Format::Csv => ep_formats::csv(outcome.problem(), outcome.point()).into(),
-            Format::Xlsx => ep_formats::xlsx(outcome, &self.account, self.start.as_deref())?,
+            Format::Xlsx => {
+                ep_formats::internal::explained_xlsx(outcome, &self.account, self.start.as_deref())?
+            }
         };
         self.destination.replace(&content)
     }

@@ -4,6 +4,7 @@
 //! problem, raising one alone may save less, or nothing. So where the goods are all alike, the
 //! saving is taken from the cheapest way to use the unit, a shortest path in the residual graph.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use super::residual::Residual;
@@ -22,6 +23,8 @@ const MOST_WORK: u64 = 50_000_000;
 pub enum Limit {
     /// A site's supply of a product.
     Supply(usize, usize),
+    /// A site's one supply for all products.
+    SharedSupply(usize),
     /// A site's capacity.
     Site(usize),
     /// A lane's capacity.
@@ -92,9 +95,15 @@ fn by_duals(outcome: &Outcome, rates: &[f64]) -> Option<Vec<(Limit, f64, bool)>>
     let system = System::new(problem.lower().to_vec(), upper, Row::all_of(problem));
     let solution = system.minimise(&reduced, Limits::new(&|| Duration::MAX).work(MOST_WORK));
     let duals = (solution.verdict == Verdict::Optimal).then_some(solution.duals)?;
-    let mut savings = Vec::new();
+    let mut by_limit = BTreeMap::new();
     for (rule, dual) in network.all_rules().zip(&duals) {
         let limit = match rule {
+            // Raising it raises the supply of each product, and the limit on their total.
+            Rule::Balance(site, _) | Rule::SiteCapacity(site)
+                if network.is_capacity_its_supply(site) =>
+            {
+                Limit::SharedSupply(site)
+            }
             Rule::Balance(site, product) if network.supply(site, product) > 0.0 => {
                 Limit::Supply(site, product)
             }
@@ -102,8 +111,10 @@ fn by_duals(outcome: &Outcome, rates: &[f64]) -> Option<Vec<(Limit, f64, bool)>>
             Rule::LaneCapacity(lane) => Limit::Lane(lane),
             _ => continue,
         };
-        savings.push((limit, -dual, false));
+        *by_limit.entry(limit).or_insert(0.0) += (-dual).max(0.0);
     }
+    let mut savings: Vec<_> =
+        by_limit.into_iter().map(|(limit, saving)| (limit, saving, false)).collect();
     // The capacity of a lane with one flow is a bound, whose dual value is the reduced cost.
     for row in problem.linear_rows() {
         let dual = duals.get(row.constraint)?;
@@ -130,6 +141,7 @@ fn label(problem: &Problem, digest: &Digest<'_>, limit: Limit) -> Option<String>
                 None => format!("supply at {}", name(site)),
             }
         }
+        Limit::SharedSupply(site) => format!("supply at {}", name(site)),
         Limit::Site(site) => format!("capacity at {}", name(site)),
         Limit::Lane(lane) => {
             let lane = empty_lane(problem, lane)?;

@@ -159,9 +159,9 @@ fn site_rows<'a>(problem: &'a Problem, plan: &[f64]) -> Vec<SiteRow<'a>> {
         let mut spare = 0.0;
         for product in 0..network.product_count() {
             let (supply, demand) = (network.supply(index, product), network.demand(index, product));
-            (row.supply, row.demand) = (row.supply + supply, row.demand + demand);
             spare += if network.may_go_short(index) { supply } else { (supply - demand).max(0.0) };
         }
+        (row.supply, row.demand) = network.supply_and_demand(index);
         row.role = match (row.supply > 0.0, row.demand > 0.0) {
             (true, false) => Role::Source,
             (false, false) => Role::Depot,

@@ -30,7 +30,8 @@ pub struct Command {
 impl Problem {
     /// Reads a problem file of any kind: with variables, with supply and demand, or with sites.
     pub fn from_json(text: &str) -> Result<Self, Error> {
-        let cause = "only the `ep` program runs commands; from Rust, use an `Evaluator`";
+        let cause =
+            "`from_json` runs no commands; if you trust the file, read it with `ep::Launcher`";
         read_problem(text, |_| Err(Error::input("objective", cause)))
     }
 }

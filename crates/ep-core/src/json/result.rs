@@ -125,6 +125,7 @@ impl Problem {
     }
 
     /// The value that stands in a point for one of a variable's choices.
+    #[doc(hidden)]
     pub fn value_of_choice(&self, variable: &str, choice: &str) -> Result<f64, Error> {
         let refuse = |cause| Error::input(format!("variable `{variable}`"), cause);
         match self.variable_index(variable).map(|variable| self.domain(variable)) {

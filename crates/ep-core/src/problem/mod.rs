@@ -136,6 +136,7 @@ impl Problem {
     }
 
     /// Which values within its bounds a variable takes.
+    #[doc(hidden)]
     pub fn domain(&self, variable: usize) -> &Domain {
         self.model().and_then(|model| model.domains.get(&variable)).unwrap_or(&Domain::Range)
     }

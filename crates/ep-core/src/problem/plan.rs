@@ -61,6 +61,7 @@ impl Costs {
 /// These give nothing for a problem stated by variables, or for a point of the wrong length.
 impl Problem {
     /// The lanes' cost or profit as it was written, unless it is a closure.
+    #[doc(hidden)]
     pub fn cost_formula(&self) -> Option<&str> {
         match self.form() {
             Form::Model(_) => None,

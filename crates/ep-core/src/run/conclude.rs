@@ -23,6 +23,7 @@ impl Run<'_> {
 
     /// Hands in the duals of a linear program's optimum: for each of its linear rows, how fast the
     /// least cost changes as the binding side rises. Call it before the proof, which halts the run.
+    #[doc(hidden)]
     pub fn report_duals(&mut self, by_row: &[f64]) {
         let mut duals = vec![0.0; self.view.constraint_count()];
         match self.view.model() {

@@ -102,6 +102,7 @@ impl Sample {
 impl Run<'_> {
     /// Names a point that may be best though no draw shows it, such as the mean of a population.
     /// It costs nothing, and matters only if the run [is noisy](Self::is_noisy).
+    #[doc(hidden)]
     pub fn recommend(&mut self, point: &[f64]) {
         let Some(shortlist) = &mut self.best.shortlist else { return };
         if point.len() == self.view.dimension() {

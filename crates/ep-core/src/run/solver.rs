@@ -79,6 +79,7 @@ pub trait Solver: Send + Sync {
 
     /// Whether [`Run::problem`] should give a network by its sites and lanes, whatever its keys and
     /// however it was stated. Other solvers get variables and constraints.
+    #[doc(hidden)]
     fn takes_networks(&self) -> bool {
         false
     }

@@ -7,5 +7,5 @@ mod workbook;
 mod write;
 
 pub(crate) use read::read;
-pub use workbook::xlsx;
+pub use workbook::{explained_xlsx, xlsx};
 pub use write::csv;

@@ -14,10 +14,19 @@ const PADDING: usize = 4;
 
 /// A result as an `.xlsx` file, which [`Reader::point`](crate::Reader::point) reads back.
 ///
-/// A plan has sheets for its summary, its lanes and its sites, and, if there are any, for its unmet
-/// demand and its changes from the plan `start`. Any other point has a summary and its variables.
+/// A plan has sheets for its summary, its lanes, its sites and any unmet demand. Any other point has
+/// a summary and its variables.
 /// Amounts are numbers with all their digits, and names are text, never formulas.
-pub fn xlsx(outcome: &Outcome, account: &Account, start: Option<&[f64]>) -> Result<Vec<u8>, Error> {
+pub fn xlsx(outcome: &Outcome) -> Result<Vec<u8>, Error> {
+    explained_xlsx(outcome, &Account::default(), None)
+}
+
+/// As [`xlsx`], with the cells that were read and the changes from the plan `start`.
+pub fn explained_xlsx(
+    outcome: &Outcome,
+    account: &Account,
+    start: Option<&[f64]>,
+) -> Result<Vec<u8>, Error> {
     let write = || {
         let mut workbook = Workbook::new();
         for (name, tables) in sheets::of(outcome, account, start) {

@@ -23,12 +23,8 @@ pub(crate) fn problem(
 ) -> Result<(Problem, Account), Error> {
     let mut all = grids(flags, file, warnings)?;
     let own = all.len();
-    for (path, bytes) in &flags.sites {
-        let further = match bytes {
-            Some(bytes) => File::new(path, bytes[..].into())?,
-            None => File::open(path)?,
-        };
-        all.extend(grids(flags, &further, warnings)?);
+    for path in &flags.sites {
+        all.extend(grids(flags, &File::open(path)?, warnings)?);
     }
     let mut pointers = Pointers::new(flags, &all, own)?;
     // The index of each grid that a flag gives whole, and that of the flag.

@@ -1,5 +1,6 @@
 use ep_core::{Halt, Options, Problem, Refusal, Run, Solver};
-use ep_formats::{Reader, sol, sol_for_nl, start_from_nl};
+use ep_formats::internal::sol_for_nl;
+use ep_formats::{Reader, sol, start_from_nl};
 
 use crate::support::*;
 

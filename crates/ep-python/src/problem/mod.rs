@@ -8,8 +8,9 @@ use std::time::Duration;
 
 use clap::error::ErrorKind;
 use ep::formats::{Account, Reader};
-use ep::internal::json::{self, Command, Lanes};
-use ep::{Error, Evaluator, Journal, Launcher, findings};
+use ep::internal::findings;
+use ep::{Error, Evaluator, Journal, Launcher};
+use ep_core::internal::json::{self, Command, Lanes};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;

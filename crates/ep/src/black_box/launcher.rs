@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use ep_core::internal::json::{self, Command, read_problem};
+use ep_core::internal::json::{self, Command};
 use ep_core::{Error, Evaluator, Problem};
 use ep_formats::{Reader, Reading};
 
@@ -54,11 +54,6 @@ impl Launcher {
     pub fn read(&self, reader: &Reader, path: impl AsRef<Path>) -> Result<Reading<Problem>, Error> {
         let path = path.as_ref();
         reader.problem_with_commands(path, |command, text| self.evaluator(command, path, text))
-    }
-
-    /// Reads a problem from JSON. Its program runs in the current folder.
-    pub fn read_json(&self, text: &str) -> Result<Problem, Error> {
-        read_problem(text, |command| self.evaluator(command, Path::new(""), text))
     }
 
     /// The evaluator for the command in the problem file at `path`, whose content is `text`.

@@ -1,8 +1,9 @@
 //! The list of solvers, and `auto`.
 
-use ep::bench::generate::{self, CostShape};
-use ep::solvers::{self, LIST};
+use ep::internal::LIST;
+use ep::solvers;
 use ep::{Error, Options, Preset, Problem};
+use ep_bench::generate::{self, CostShape};
 
 fn one_of_each_class() -> Vec<(Problem, &'static str)> {
     let generated = [

@@ -4,8 +4,8 @@
 //! generator's arbitrary feasible point. Each limit is at least twice the mean shortfall that its
 //! solver had when the limit was set, so that a change of random draws alone does not reach it.
 
-use ep::bench::generate::{self, CostShape, Generated};
 use ep::{Error, Options, Preset, solvers};
+use ep_bench::generate::{self, CostShape, Generated};
 
 const SEEDS: [u64; 3] = [1, 2, 3];
 

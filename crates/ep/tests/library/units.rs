@@ -1,7 +1,7 @@
 //! Stating the rows, the variables or the objective in other units changes neither the verdict nor
 //! the answer, for any solver.
 
-use ep::solvers::LIST;
+use ep::internal::LIST;
 use ep::{Options, Outcome, Preset, Problem, Stop};
 use serde_json::{Value, json};
 

@@ -55,9 +55,12 @@ impl Plan<'_> {
             let bound = only_if(!margin.is_exact, || "at most ".to_owned());
             [Cell::from(&margin.label), (bound + &grouped(margin.saving, 7)).into()]
         };
-        let has_capacities = margins.iter().any(|it| !matches!(it.limit, Limit::Supply(..)));
+        let has_capacities =
+            margins.iter().any(|it| matches!(it.limit, Limit::Site(_) | Limit::Lane(_)));
         let note = match margins.is_empty() {
-            true => format!("Nothing: raising one supply or capacity alone would {verb} no more."),
+            true => format!(
+                "Nothing: no one supply or capacity would {verb} anything if it alone were raised."
+            ),
             false => format!(
                 "Each is for raising that one {} alone, and holds until another limit is reached.",
                 if has_capacities { "supply or capacity" } else { "supply" }

@@ -56,9 +56,7 @@ pub fn statement(problem: &Problem) -> Vec<[String; 2]> {
 fn sites_of(network: &Network) -> (Vec<String>, f64, f64) {
     let (mut kinds, mut totals) = ([0; 4], (0.0, 0.0));
     for site in 0..network.sites().len() {
-        let [supply, demand] = [Network::supply, Network::demand].map(|amount| {
-            (0..network.product_count()).map(|product| amount(network, site, product)).sum::<f64>()
-        });
+        let (supply, demand) = network.supply_and_demand(site);
         totals = (totals.0 + supply, totals.1 + demand);
         kinds[match (supply > 0.0, demand > 0.0) {
             (true, false) => 0,
@@ -84,10 +82,13 @@ fn rules(network: Option<&Network>, lanes: &[Lane]) -> Vec<String> {
     let is_limited = |lane: &&Lane| lane.capacity() > 0.0 && lane.capacity().is_finite();
     let lots =
         network.map_or(0, |it| (0..lanes.len()).filter(|&lane| it.minimum(lane) > 0.0).count());
+    let has_capacity = |&(index, site): &(usize, &Site)| {
+        site.capacity.is_finite() && !network.is_some_and(|it| it.is_capacity_its_supply(index))
+    };
     let tallies = [
         ("a capacity on ", lanes.iter().filter(is_limited).count(), "lane"),
         ("a minimum on ", lots, "lane"),
-        ("a capacity at ", with(|site| site.capacity.is_finite()), "site"),
+        ("a capacity at ", sites.iter().enumerate().filter(has_capacity).count(), "site"),
         ("a minimum at ", with(|site| site.minimum > 0.0), "site"),
         ("one supplier for each of ", with(|site| site.single), "site"),
         ("", network.map_or(0, |it| it.side_rows().len()), "further constraint"),

@@ -124,6 +124,7 @@ impl Network {
     }
 
     /// The number of products, which is 1 if none is named.
+    #[doc(hidden)]
     #[inline]
     pub fn product_count(&self) -> usize {
         self.products.len().max(1)
@@ -139,6 +140,23 @@ impl Network {
     #[inline]
     pub fn demand(&self, site: usize, product: usize) -> f64 {
         self.amount(&self.demand, site, product)
+    }
+
+    /// What a site has and what it needs, of all products together.
+    #[doc(hidden)]
+    pub fn supply_and_demand(&self, site: usize) -> (f64, f64) {
+        let total =
+            |amounts| (0..self.product_count()).map(|it| self.amount(amounts, site, it)).sum();
+        let is_shared = self.sites.get(site).is_some_and(|site| site.shares_supply);
+        (if is_shared { self.supply(site, 0) } else { total(&self.supply) }, total(&self.demand))
+    }
+
+    /// Whether a site's capacity only stands for a supply that all products share.
+    #[doc(hidden)]
+    pub fn is_capacity_its_supply(&self, site: usize) -> bool {
+        self.sites
+            .get(site)
+            .is_some_and(|it| it.shares_supply && it.capacity >= self.supply(site, 0))
     }
 
     #[inline]
@@ -164,6 +182,7 @@ impl Network {
     }
 
     /// The indices of the products that a lane may carry: all, or one.
+    #[doc(hidden)]
     #[inline]
     pub fn products_on(&self, lane: usize) -> Range<usize> {
         match self.lane_products.get(lane) {
@@ -195,6 +214,7 @@ impl Network {
 
     /// The lane and the product of a flow of a point; the reverse of
     /// [`flow_index`](Self::flow_index).
+    #[doc(hidden)]
     pub fn lane_and_product(&self, flow: usize) -> Option<(usize, usize)> {
         let lane = match self.first_flows.partition_point(|&first| first <= flow) {
             _ if flow >= self.flow_count() => return None,
@@ -230,6 +250,7 @@ impl Network {
     }
 
     /// The part of the cost that belongs to no lane or site.
+    #[doc(hidden)]
     pub fn constant(&self) -> f64 {
         self.constant
     }
@@ -241,16 +262,19 @@ impl Network {
 
     /// Whether as much as possible is shipped where not all demand can be met; see
     /// [`NetworkBuilder::allow_shortage`].
+    #[doc(hidden)]
     pub fn allows_shortage(&self) -> bool {
         self.most_unmet.is_some()
     }
 
     /// The further linear constraints on a point's flows.
+    #[doc(hidden)]
     pub fn side_rows(&self) -> &[LinearRow] {
         &self.side_rows
     }
 
     /// The lanes' parameters that the cost does not use.
+    #[doc(hidden)]
     pub fn unused_parameters(&self) -> &[String] {
         &self.unused_parameters
     }

@@ -11,20 +11,31 @@ use crate::problem::lanes::{LARGEST_AMOUNT, out_of_range};
 pub struct Site {
     /// Its name, which no other site has.
     pub name: String,
+    // The hidden fields are for our own crates, so that a key's type is free to change.
     /// The cost of each unit that leaves it.
+    #[doc(hidden)]
     pub rate: f64,
     /// What is paid if anything leaves it. Only a site that has one counts as opened.
+    #[doc(hidden)]
     pub fixed: Option<f64>,
     /// The most that leaves it, or infinity.
+    #[doc(hidden)]
     pub capacity: f64,
     /// What leaves it is zero, or at least this.
+    #[doc(hidden)]
     pub minimum: f64,
     /// Whether at most one lane into it may be used.
+    #[doc(hidden)]
     pub single: bool,
     /// The price of each unit of its demand that goes unmet, if any may.
+    #[doc(hidden)]
     pub shortage: Option<f64>,
     /// Its latitude and longitude, in degrees.
+    #[doc(hidden)]
     pub position: Option<(f64, f64)>,
+    /// Whether one supply was stated for all products. Each then has all of it, under a capacity.
+    #[doc(hidden)]
+    pub shares_supply: bool,
     /// By product, as stated. The network takes them over.
     pub(super) supply: Amounts,
     pub(super) demand: Amounts,
@@ -47,6 +58,7 @@ impl Site {
             single: false,
             shortage: None,
             position: None,
+            shares_supply: false,
             supply: Vec::new(),
             demand: Vec::new(),
         }

@@ -131,7 +131,7 @@ impl Statement<'_> {
                 }
                 // One supply for all products limits their total.
                 None => {
-                    site.capacity = site.capacity.min(amount);
+                    (site.capacity, site.shares_supply) = (site.capacity.min(amount), true);
                     products.iter().fold(site, |site, product| site.supply_of(product, finite))
                 }
             };
