@@ -51,10 +51,15 @@ enum Kind {
     Pyomo,
     /// A problem whose objective is computed by a Python program
     BlackBox,
+    /// The tables of the manual's recipes for planners, as CSV
+    Recipes,
 }
 
 macro_rules! examples {
-    ($($name:literal),*) => { &[$(($name, include_bytes!(concat!("examples/", $name)))),*] };
+    ($($name:literal),*) => { examples!(in "": $($name),*) };
+    (in $folder:literal: $($name:literal),*) => {
+        &[$(($name, include_bytes!(concat!("examples/", $folder, $name)))),*]
+    };
 }
 
 impl Kind {
@@ -72,6 +77,9 @@ impl Kind {
             Self::Nl => examples!("model.nl"),
             Self::Pyomo => examples!("model.py"),
             Self::BlackBox => examples!("beam.json", "beam.py"),
+            Self::Recipes => examples!(in "recipes/":
+                "rates.csv", "current.csv", "depots.csv", "sites-to-open.csv", "places.csv",
+                "products.csv", "short.csv", "penalties.csv", "months.csv"),
         }
     }
 }
@@ -91,9 +99,11 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     let command = match args.kind {
         Kind::Pyomo => format!("python {}", names[0]),
         Kind::BlackBox => format!("ep solve {} --allow-command --evaluations 1000", names[0]),
+        Kind::Recipes => format!("ep solve {} --start {}", names[0], names[1]),
         _ => format!("ep solve {}", names.join(" --sites ")),
     };
-    terminal::print(&format!("Wrote {}. Try:\n  {command}\n", names.join(" and ")))?;
+    let written = names.join(if names.len() == 2 { " and " } else { ", " });
+    terminal::print(&format!("Wrote {written}. Try:\n  {command}\n"))?;
     Ok(ExitCode::SUCCESS)
 }
 

@@ -99,7 +99,12 @@ fn flags_name_any_role_and_doubts_are_refused() {
 #[test]
 fn each_recipe_for_planners_costs_what_the_manual_says() {
     let (folder, page) =
-        (Folder::new(), fs::read_to_string(repository().join("docs/planners.md")).unwrap());
+        (Folder::empty(), fs::read_to_string(repository().join("docs/planners.md")).unwrap());
+    folder.ep("init recipes").exits(0);
+    for file in fs::read_dir(folder.path("")).unwrap() {
+        let text = fs::read_to_string(file.unwrap().path()).unwrap();
+        assert!(page.contains(&format!("```csv\n{text}```")), "the page does not show:\n{text}");
+    }
     let commands: Vec<_> =
         page.lines().filter_map(|line| line.strip_prefix("$ ep ")?.split_once("  # ")).collect();
     for (command, cost) in &commands {
@@ -109,10 +114,6 @@ fn each_recipe_for_planners_costs_what_the_manual_says() {
         .exits(0);
         let found = ran.json()["objective"].as_f64().unwrap();
         assert!((found - cost.parse::<f64>().unwrap()).abs() < 1e-3, "{command}: {found}");
-    }
-    let files = fs::read_dir(folder.path("fixtures/planners")).unwrap();
-    for text in files.map(|file| fs::read_to_string(file.unwrap().path()).unwrap()) {
-        assert!(page.contains(&format!("```csv\n{text}```")), "the page does not show:\n{text}");
     }
     assert!(commands.len() > 10);
 }
@@ -155,4 +156,16 @@ fn a_plan_reads_back_with_its_products_and_parallel_lanes() {
 #[test]
 fn odd_names_and_spacing_do_not_mislead() {
     all_are_right("oddities.txt");
+}
+
+#[test]
+fn a_supply_that_products_share_counts_once() {
+    let folder = Folder::new();
+    let sites = "Site,Product,Supply,Demand\nAsh,,30,\nBirch,,50,\nKent,bolts,,20\nKent,nuts,,25\n";
+    folder.write("shared.csv", format!("{sites}\nCost,Kent\nAsh,4\nBirch,7\n"));
+    let ran =
+        folder.ep("solve shared.csv").exits(0).prints("cost 225").prints("supply 80, demand 45");
+    let margin = ran.stdout.lines().find(|line| line.contains("supply at Ash"));
+    assert!(margin.is_some_and(|line| line.ends_with(" 3")), "{}", ran.stdout);
+    assert!(!ran.stdout.contains("capacity"), "{}", ran.stdout);
 }

@@ -24,8 +24,12 @@ pub(crate) struct Ran {
 }
 
 impl Folder {
+    pub(crate) fn empty() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
     pub(crate) fn new() -> Self {
-        let folder = Self(TempDir::new().unwrap());
+        let folder = Self::empty();
         copy_folder(&repository().join("fixtures"), &folder.path("fixtures"));
         folder
     }
