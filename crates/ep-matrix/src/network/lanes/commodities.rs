@@ -39,6 +39,8 @@ pub(super) struct Commodities {
     pub(super) strands: Vec<Strand>,
     /// The arcs that have strands, in order, each with the range of them.
     pub(super) arcs: Vec<(u32, Range<usize>)>,
+    /// Whether there is one for each destination.
+    pub(super) are_split: bool,
 }
 
 /// Which of a product's flows make a commodity.
@@ -81,9 +83,11 @@ impl Commodities {
                 ends.map(Part::EndingAt).chain(instance.circulates.then_some(Part::Circulating));
             parts.map(move |part| (product, part))
         });
+        let mut are_split = true;
         for (product, part) in destinations {
             builder.add(product, part, clock)?;
             if builder.strands.len() > most {
+                are_split = false;
                 builder.balances.truncate(1);
                 builder.strands.clear();
                 builder.balance_at.fill(HUB);
@@ -95,8 +99,12 @@ impl Commodities {
         let by_arc =
             Adjacency::new(graph.routes.len(), strands.iter().map(|&(arc, _)| arc).zip(0..));
         check(clock)?;
-        let mut sorted =
-            Self { balances, strands: Vec::with_capacity(strands.len()), arcs: Vec::new() };
+        let mut sorted = Self {
+            balances,
+            strands: Vec::with_capacity(strands.len()),
+            arcs: Vec::new(),
+            are_split,
+        };
         for arc in graph.arcs().filter(|&arc| !by_arc.of(arc).is_empty()) {
             let first = sorted.strands.len();
             sorted.strands.extend(by_arc.of(arc).iter().map(|&index| strands[index as usize].1));

@@ -69,7 +69,7 @@ impl<'a> Lagrangian<'a> {
 
     /// What one bound counts.
     pub(super) fn moves(&self) -> u64 {
-        let Commodities { balances, strands, arcs } = &self.commodities;
+        let Commodities { balances, strands, arcs, .. } = &self.commodities;
         ((strands.len() + ARC_WORK * arcs.len() + BALANCE_WORK * balances.len()) / STRANDS_A_MOVE
             + 1) as u64
     }
@@ -83,6 +83,11 @@ impl<'a> Lagrangian<'a> {
             usual * (balances.iter().filter(|it| it.demand > 0.0).count().max(1) as f64).sqrt();
         let of_sides = self.sides.iter().map(|side| spread * self.instance.rows[side.row].typical);
         (balances.iter().map(|it| it.size).chain(of_sides).collect(), balances.len())
+    }
+
+    /// The bound at these prices. It also sets the reduced costs.
+    pub(super) fn bound(&mut self, prices: &[f64]) -> f64 {
+        self.evaluate(prices, &mut vec![0.0; prices.len()], &mut Vec::new())
     }
 
     /// The least net cost of using an arc. If that is negative, its amounts are added to `carried`.

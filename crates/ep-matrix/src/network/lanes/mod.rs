@@ -4,6 +4,7 @@
 mod breeding;
 mod commodities;
 mod draft;
+mod dual_ascent;
 mod evolution;
 mod fitting;
 mod formulation;

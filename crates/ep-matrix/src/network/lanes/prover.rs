@@ -5,10 +5,11 @@ use ep_core::Clock;
 use ep_core::internal::presolve::Verdict;
 
 use super::commodities::Commodities;
+use super::dual_ascent;
 use super::instance::Instance;
 use super::lagrangian::Lagrangian;
 use super::tree::Tree;
-use super::volume::{Dual, Volume};
+use super::volume::Volume;
 use crate::branching::TREE_SHARE;
 use crate::deadline::Expired;
 use crate::network::incumbent::Load;
@@ -67,6 +68,13 @@ impl<'a> Prover<'a> {
             balances.map(|it| prices[it.product as usize][it.node as usize] / graph.units.size());
         let mut prices: Vec<f64> = [0.0].into_iter().chain(own).collect();
         prices.resize(sizes.0.len(), 0.0);
+        if lagrangian.commodities.are_split {
+            let mut ascended = dual_ascent::prices(instance, &lagrangian.commodities, clock)?;
+            ascended.resize(prices.len(), 0.0);
+            if lagrangian.bound(&ascended) > lagrangian.bound(&prices) {
+                prices = ascended;
+            }
+        }
         let volume = Volume::new(&mut lagrangian, prices, sizes, choices);
         Ok(Self {
             instance,
@@ -160,11 +168,7 @@ impl<'a> Prover<'a> {
             made += each;
         }
         // The reduced costs must be those of the best prices.
-        self.lagrangian.evaluate(
-            &self.volume.prices,
-            &mut vec![0.0; self.volume.prices.len()],
-            &mut Vec::new(),
-        );
+        self.lagrangian.bound(&self.volume.prices);
         made + each
     }
 

@@ -38,7 +38,7 @@ impl Tree {
         clock: &Clock,
     ) -> Option<Vec<Load>> {
         let point = self.search.advance(cutoff, moves, clock)?;
-        let Commodities { balances, strands, arcs } = &self.commodities;
+        let Commodities { balances, strands, arcs, .. } = &self.commodities;
         let lanes = arcs
             .iter()
             .take_while(|(arc, _)| (*arc as usize) < instance.graph.network.lanes().len());
