@@ -60,10 +60,19 @@ impl Branching {
     }
 
     /// Whether it may yet close the gap from `root` to `cutoff`, having had the share `spent` of the
-    /// budget. A tree closes the first part of a gap far more quickly than the last.
+    /// budget.
     pub(crate) fn makes_headway(&self, (root, cutoff): (f64, f64), spent: f64) -> bool {
-        let closed = ((self.bound - root) / (cutoff - root)).max(0.0);
-        let is_trusted = spent < TRIAL_SHARE || self.moves < TRIAL_MOVES;
-        !self.has_ended && (is_trusted || closed.powi(2) >= spent || cutoff.is_infinite())
+        !self.has_ended && makes_headway((root, self.bound, cutoff), spent, self.moves)
     }
+}
+
+/// Whether a tree that has made so many moves, the share `spent` of the budget, may yet take its
+/// bound from the root's to the cutoff. It closes the first part of a gap far more quickly than the last.
+pub(crate) fn makes_headway(
+    (root, bound, cutoff): (f64, f64, f64),
+    spent: f64,
+    moves: u64,
+) -> bool {
+    let closed = ((bound - root) / (cutoff - root)).max(0.0);
+    spent < TRIAL_SHARE || moves < TRIAL_MOVES || closed.powi(2) >= spent || cutoff.is_infinite()
 }

@@ -18,7 +18,7 @@ pub(crate) use bipartite::{Bipartite, Offer, Route, Shipment, used};
 pub(crate) use groups::Groups;
 pub(crate) use min_cost::{MinCostFlow, Verdict};
 pub(crate) use shortfall::{MOST_GROUPS, listed};
-pub(crate) use units::Units;
+pub(crate) use units::{Units, divisor};
 
 /// The capacity of an arc that has none of its own.
 pub(crate) const UNLIMITED: i64 = i64::MAX / 4;

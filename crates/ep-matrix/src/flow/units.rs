@@ -13,6 +13,11 @@ const DUST_SHARE: f64 = 1e-9;
 /// Ten to this power is still a float, with room for products.
 const LARGEST_EXPONENT: f64 = 300.0;
 
+/// The greatest common divisor of two flows.
+pub(crate) fn divisor(a: i64, b: i64) -> i64 {
+    if b == 0 { a } else { divisor(b, a % b) }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Units {
     per_amount: f64,

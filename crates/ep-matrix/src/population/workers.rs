@@ -29,13 +29,22 @@ impl Workers {
 
     /// By the speed so far, whatever the kind of budget.
     pub(crate) fn moves_left(&self, run: &Run<'_>) -> f64 {
+        self.moves_left_on(run.threads(), run)
+    }
+
+    /// The same for work that only one thread can do.
+    pub(crate) fn serial_moves_left(&self, run: &Run<'_>) -> f64 {
+        self.moves_left_on(1, run)
+    }
+
+    fn moves_left_on(&self, threads: usize, run: &Run<'_>) -> f64 {
         let by_generations = run.generations_left() as f64 * MOVES_A_SITE * self.sites as f64;
         let counted = match run.evaluations_left() {
             u64::MAX => by_generations,
             left => by_generations.min(left as f64),
         };
         let Some(left) = run.clock().time_left() else { return counted };
-        let speed = self.moves.max(1.0) / self.seconds.max(INSTANT) * run.threads() as f64;
+        let speed = self.moves.max(1.0) / self.seconds.max(INSTANT) * threads as f64;
         // A generous time limit beside a count must not make the run unrepeatable.
         let timed = speed * left.as_secs_f64();
         if counted <= 2.0 * timed { counted } else { timed }

@@ -30,6 +30,12 @@ impl<'a> Incumbent<'a> {
         Ok(())
     }
 
+    /// Hands in a bound, which is in the terms of `cost`.
+    pub(super) fn prove(&mut self, bound: f64, run: &mut Run<'_>) -> Result<(), Halt> {
+        self.bound = self.bound.max(bound);
+        run.prove_bound(bound + self.instance.costs.offset)
+    }
+
     /// The size of its cost, for each lane that it uses.
     pub(super) fn mean_cost(&self) -> f64 {
         self.cost.abs() / self.plan.len() as f64

@@ -9,10 +9,12 @@ mod evolution;
 mod incumbent;
 mod instance;
 mod parameters;
+mod patterns;
 mod proof;
 mod relaxation;
 mod search;
 mod settings;
+mod switches;
 
 pub(crate) use settings::Settings;
 
@@ -23,7 +25,9 @@ use crate::flow::Bipartite;
 use crate::population::Workers;
 use incumbent::Incumbent;
 use instance::Instance;
+use proof::Proof;
 use search::TransportSearch;
+use switches::Switches;
 
 /// The default budget for each triple of sites, and its limits: milliseconds for a handful of
 /// sites, and a few seconds from a hundred on.
@@ -62,8 +66,17 @@ pub(crate) fn search(
         TransportSearch::new(&instance, &prices, best, run).map_err(|late| late.halt(run))?;
     let mut workers = Workers::new(graph.sites(), run.rng(0));
     search.warm_up(&mut workers, run)?;
+    let budget = workers.serial_moves_left(run);
+    let root = patterns::solve(&instance, &prices, budget, &mut search.best, run)?;
+    if let Some(root) = &root {
+        search.rank_by(&root.regrets, run.clock()).map_err(|late| late.halt(run))?;
+    }
+    let by_switches = || Switches::new(&instance, search.best.bound, budget).map(Proof::Switches);
+    let proof = root.and_then(|root| root.branching).map(Proof::Patterns).or_else(by_switches);
     match evolution::suits(settings, &search, workers.moves_left(run)) {
-        true => evolution::evolve(settings, search, workers, run),
+        true => {
+            evolution::evolve(settings, search, workers, proof.filter(|_| settings.branch), run)
+        }
         false => cooling::anneal(&mut search, &mut workers, run),
     }
 }

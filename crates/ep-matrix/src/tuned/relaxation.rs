@@ -117,15 +117,14 @@ fn prove(
     run: &mut Run<'_>,
 ) -> Result<(), Halt> {
     let bound = dual_bound(instance, prices, run.clock()).map_err(|late| late.halt(run))?;
-    best.bound = best.bound.max(bound - instance.costs.offset);
-    run.prove_bound(bound)
+    best.prove(bound, run)
 }
 
 /// With the sites' sums priced instead of kept, each lane has its own cheapest flow. Whatever the
 /// prices, and however well they were found, no plan costs less than the total.
 fn dual_bound(instance: &Instance<'_>, prices: &[f64], clock: &Clock) -> Result<f64, Expired> {
     let Instance { graph, costs, .. } = instance;
-    let mut bound = costs.offset;
+    let mut bound = 0.0;
     for (site, (&amount, price)) in (0..).zip(graph.amounts.iter().zip(prices)) {
         bound += price * if site < graph.sources { -amount } else { amount } as f64;
     }

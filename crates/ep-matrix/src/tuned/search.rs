@@ -1,7 +1,7 @@
 //! What both kinds of search share: the lanes to try, the temperature and the best plan.
 
 use ep_core::internal::Stream;
-use ep_core::{Halt, Run};
+use ep_core::{Clock, Halt, Run};
 
 use super::annealing::Job;
 use super::descent::Descent;
@@ -14,8 +14,10 @@ use crate::pivot::{Annealing, Candidates, divide};
 use crate::population::Workers;
 
 /// About how many of each site's lanes an annealing may use, and how many a final descent.
-pub(super) const BREADTH: f64 = 10.0;
+const BREADTH: f64 = 10.0;
 const POLISHING_BREADTH: f64 = 8.0;
+/// Regrets are a better guide than reduced costs, so fewer lanes will do.
+const BREADTH_BY_REGRETS: f64 = 6.0;
 /// A lane is ranked at this share of its greatest flow, which is about what a used lane carries.
 const JUDGED_AT: f64 = 0.7;
 /// The first descent takes this many moves for each site, and at most one part in four of the budget.
@@ -27,6 +29,8 @@ const NOISE: f64 = 1e-9;
 pub(super) struct TransportSearch<'a> {
     pub(super) instance: &'a Instance<'a>,
     pub(super) candidates: Candidates,
+    /// About how many candidates an annealing draws for each site.
+    pub(super) breadth: f64,
     pub(super) best: Incumbent<'a>,
     /// What a small step uphill costs; every temperature is a multiple of it.
     pub(super) scale: f64,
@@ -49,7 +53,23 @@ impl<'a> TransportSearch<'a> {
         };
         let candidates =
             Candidates::new(costs, transport.lanes().len(), reduced_cost, run.clock())?;
-        Ok(Self { instance, candidates, best, scale: 0.0, parameters: Parameters::of(costs) })
+        Ok(Self {
+            instance,
+            candidates,
+            breadth: BREADTH,
+            best,
+            scale: 0.0,
+            parameters: Parameters::of(costs),
+        })
+    }
+
+    /// Ranks the lanes afresh, by what the pattern relaxation would lose by each.
+    pub(super) fn rank_by(&mut self, regrets: &[f64], clock: &Clock) -> Result<(), Expired> {
+        let Instance { transport, costs, .. } = self.instance;
+        let regret = |lane: u32, _| regrets[lane as usize];
+        self.candidates = Candidates::new(costs, transport.lanes().len(), regret, clock)?;
+        self.breadth = BREADTH_BY_REGRETS;
+        Ok(())
     }
 
     pub(super) fn sites(&self) -> usize {
@@ -86,7 +106,7 @@ impl<'a> TransportSearch<'a> {
         run: &mut Run<'_>,
     ) -> Vec<f64> {
         let Instance { graph, costs, .. } = self.instance;
-        let lanes = self.candidates.draw(BREADTH, &mut workers.rng);
+        let lanes = self.candidates.draw(self.breadth, &mut workers.rng);
         let regions = divide(costs.tariff, graph.with_lanes(plan, lanes), &mut workers.rng);
         let found = workers.run(regions, moves, run, |shipments, moves, rng, clock| {
             let annealing = Annealing {

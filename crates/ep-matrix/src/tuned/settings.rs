@@ -13,7 +13,7 @@ pub(crate) struct Settings {
     pub(super) recombine: bool,
     /// Whether children are also assembled from the pool of clusters.
     pub(super) assemble: bool,
-    /// Whether a small problem with fixed charges is searched by branch and bound too.
+    /// Whether branch and bound runs beside the search, where it suits the problem.
     pub(super) branch: bool,
 }
 

@@ -3,32 +3,7 @@
 use approx::assert_relative_eq;
 use ep_matrix::{Matrix, Options, Outcome, Problem, Solver, Status};
 
-use crate::instance::Instance;
-
-/// A formula of `c` and `x`, and the same in Rust.
-type Cost = (&'static str, fn(f64, f64) -> f64);
-
-/// The least total of `cost(from, to, flow)`, filling the cells from `cell` on in every way.
-fn cheapest(left: &mut Instance, cell: usize, cost: &impl Fn(usize, usize, f64) -> f64) -> f64 {
-    let (from, to) = (cell % left.supply.len(), cell / left.supply.len());
-    if from == 0 && to > 0 && left.demand[to - 1] > 0.0 {
-        return f64::INFINITY;
-    }
-    if to == left.demand.len() {
-        return 0.0;
-    }
-    if left.rates[from][to].is_none() {
-        return cheapest(left, cell + 1, cost);
-    }
-    let most = left.supply[from].min(left.demand[to]).min(left.capacities[from][to].unwrap_or(1e9));
-    let try_flow = |flow: f64| {
-        (left.supply[from], left.demand[to]) = (left.supply[from] - flow, left.demand[to] - flow);
-        let total = cost(from, to, flow) + cheapest(left, cell + 1, cost);
-        (left.supply[from], left.demand[to]) = (left.supply[from] + flow, left.demand[to] + flow);
-        total
-    };
-    (0..=most as u32).map(f64::from).map(try_flow).fold(f64::INFINITY, f64::min)
-}
+use crate::instance::{Cost, Instance};
 
 /// Each seed's outcome and its best whole-number cost, for a lane cost of `c` and `x`.
 fn outcomes(
@@ -39,11 +14,7 @@ fn outcomes(
     (0..36).map(move |seed| {
         let (sources, destinations) = [(3, 4), (4, 3), (2, 5), (1, 4), (4, 1), (3, 3)][seed / 6];
         let instance = Instance::new(sources, destinations, 4, seed as u64);
-        let lane_cost = |from: usize, to: usize, flow: f64| {
-            let charge = if is_charged && flow > 0.0 { instance.charges[from][to] } else { 0.0 };
-            charge + cost(instance.rates[from][to].unwrap(), flow)
-        };
-        let best = cheapest(&mut instance.clone(), 0, &lane_cost);
+        let best = instance.cheapest(&cost, is_charged);
         let problem = state(&instance);
         let outcome = Matrix::default()
             .solve(&problem, &Options::new().evaluations(12_000).threads(1))

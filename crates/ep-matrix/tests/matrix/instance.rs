@@ -4,6 +4,9 @@ use ep_matrix::internal::Stream;
 use ep_matrix::{Problem, Transport, TransportBuilder};
 use rand::{RngExt, SeedableRng};
 
+/// A formula of `c` and `x`, and the same in Rust.
+pub(crate) type Cost = (&'static str, fn(f64, f64) -> f64);
+
 #[derive(Clone, Debug)]
 pub(crate) struct Instance {
     pub(crate) supply: Vec<f64>,
@@ -64,6 +67,40 @@ impl Instance {
 
     pub(crate) fn with_charges(&self, cost: &str) -> Problem {
         self.builder().cost(cost).fixed(self.charges.clone()).build().unwrap()
+    }
+
+    /// The least cost of a whole-number plan, for a lane cost of `c` and `x`.
+    pub(crate) fn cheapest(&self, cost: impl Fn(f64, f64) -> f64, is_charged: bool) -> f64 {
+        let lane_cost = |from: usize, to: usize, flow: f64| {
+            let charge = if is_charged && flow > 0.0 { self.charges[from][to] } else { 0.0 };
+            charge + cost(self.rates[from][to].unwrap(), flow)
+        };
+        self.clone().fill(0, &lane_cost)
+    }
+
+    /// The least total of `cost(from, to, flow)`, filling the cells from `cell` on in every way.
+    fn fill(&mut self, cell: usize, cost: &impl Fn(usize, usize, f64) -> f64) -> f64 {
+        let (from, to) = (cell % self.supply.len(), cell / self.supply.len());
+        if from == 0 && to > 0 && self.demand[to - 1] > 0.0 {
+            return f64::INFINITY;
+        }
+        if to == self.demand.len() {
+            return 0.0;
+        }
+        if self.rates[from][to].is_none() {
+            return self.fill(cell + 1, cost);
+        }
+        let capacity = self.capacities[from][to].unwrap_or(f64::INFINITY);
+        let most = self.supply[from].min(self.demand[to]).min(capacity);
+        let try_flow = |flow: f64| {
+            (self.supply[from], self.demand[to]) =
+                (self.supply[from] - flow, self.demand[to] - flow);
+            let total = cost(from, to, flow) + self.fill(cell + 1, cost);
+            (self.supply[from], self.demand[to]) =
+                (self.supply[from] + flow, self.demand[to] + flow);
+            total
+        };
+        (0..=most as u32).map(f64::from).map(try_flow).fold(f64::INFINITY, f64::min)
     }
 
     /// Sums hold to 1e-9, capacities exactly, and no lane carries dust.

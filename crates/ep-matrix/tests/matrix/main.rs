@@ -3,5 +3,6 @@
 mod enumerated;
 mod instance;
 mod paper;
+mod proofs;
 mod runs;
 mod shapes;

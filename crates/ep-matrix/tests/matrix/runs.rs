@@ -41,10 +41,13 @@ fn every_form_of_the_search_finds_a_planted_optimum() {
 
 #[test]
 fn a_count_budget_is_kept_and_gives_one_plan_on_any_number_of_threads() {
-    // The last is large enough to be searched in regions.
-    for (sites, cost, budget) in
-        [(21, "c*x", 700_000), (8, "c*ceil(x/4)", 150_000), (280, "c*sqrt(x)", 300_000)]
-    {
+    // The third can never be proved, and the last is large enough to be searched in regions.
+    for (sites, cost, budget) in [
+        (21, "c*x", 700_000),
+        (8, "c*ceil(x/4)", 150_000),
+        (8, "c*x + 5*sin(x)", 150_000),
+        (280, "c*sqrt(x)", 300_000),
+    ] {
         for seed in [0, 1] {
             let instance = Instance::new(sites, sites + 3, 40, seed);
             let problem = instance.with_charges(cost);
@@ -53,7 +56,11 @@ fn a_count_budget_is_kept_and_gives_one_plan_on_any_number_of_threads() {
                 Matrix::default().solve(&problem, &options).unwrap()
             });
             instance.assert_feasible(&problem, one.point(), 1e-9);
-            assert_eq!((one.point(), one.evaluations()), (three.point(), budget));
+            assert_eq!((one.point(), one.evaluations()), (three.point(), three.evaluations()));
+            match one.status() {
+                Status::Optimal => assert!(one.evaluations() <= budget),
+                _ => assert_eq!(one.evaluations(), budget),
+            }
         }
     }
 }
@@ -132,18 +139,6 @@ fn convex_freight_with_much_spare_supply_is_proved() {
         let outcome =
             Matrix::default().solve(&problem, &Options::new().evaluations(budget)).unwrap();
         assert_eq!(outcome.status(), Status::Optimal, "{cost}");
-    }
-}
-
-#[test]
-fn small_concave_problems_are_proved() {
-    for seed in 0..6 {
-        for cost in ["c*x", "c*sqrt(x)"] {
-            let problem = Instance::new(3, 4, 5, seed).with_charges(cost);
-            let outcome =
-                Matrix::default().solve(&problem, &Options::new().evaluations(3_000_000)).unwrap();
-            assert_eq!(outcome.status(), Status::Optimal, "{cost}, seed {seed}");
-        }
     }
 }
 

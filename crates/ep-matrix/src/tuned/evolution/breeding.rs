@@ -12,7 +12,7 @@ use crate::pivot::Annealing;
 use crate::tuned::annealing::{Found, Job};
 use crate::tuned::descent::Descent;
 use crate::tuned::instance::Instance;
-use crate::tuned::search::{BREADTH, TransportSearch};
+use crate::tuned::search::TransportSearch;
 
 /// How one annealing begins.
 struct Start {
@@ -38,7 +38,7 @@ const HOTTEST: f64 = 26.0;
 /// The least scale for those, as a share of the search's, where a good plan costs next to nothing.
 const LEAST_SCALE: f64 = 1e-4;
 /// Fewer candidates than usual, since the father's lanes come on top.
-const BREADTH_BESIDE_PARENTS: f64 = 7.0;
+const BESIDE_PARENTS: f64 = 0.7;
 /// About how many sites an assembly leaves to be annealed. Among fewer, the pool has little that fits.
 const LEFT_OUT: f64 = 45.0;
 /// It is varied by a factor in this range, so that assemblies differ.
@@ -94,7 +94,7 @@ impl<'a> Breeder<'a> {
     fn conceive(&mut self, parentage: Parentage, moves: u64) -> Found {
         match parentage {
             Parentage::None => {
-                let lanes = self.search.candidates.draw(BREADTH, self.rng);
+                let lanes = self.search.candidates.draw(self.search.breadth, self.rng);
                 let job = self.annealing(&self.search.best.plan, lanes, moves, FOUNDING);
                 self.run(job)
             }
@@ -107,7 +107,7 @@ impl<'a> Breeder<'a> {
     }
 
     fn recombine(&mut self, mother: usize, father: usize, moves: u64) -> Found {
-        let mut lanes = self.search.candidates.draw(BREADTH_BESIDE_PARENTS, self.rng);
+        let mut lanes = self.search.candidates.draw(BESIDE_PARENTS * self.search.breadth, self.rng);
         lanes.extend(self.members[father].plan.iter().map(|&(lane, _)| lane));
         let job = self.annealing(&self.members[mother].plan, lanes, moves, RECOMBINING);
         self.run(job)
@@ -122,7 +122,7 @@ impl<'a> Breeder<'a> {
             return self.recombine(mother, mother, moves);
         };
         let penalty = LANE_PENALTY * (costs.of(lane, flow).abs() + self.search.scale) / flow as f64;
-        let lanes = self.search.candidates.draw(BREADTH, self.rng);
+        let lanes = self.search.candidates.draw(self.search.breadth, self.rng);
         let job = self.annealing(plan, lanes, moves * PENALISED_PERCENT / 100, MUTATING);
         let driven = self.run(Job { lane_penalty: Some((lane, penalty)), cutoff: None, ..job });
         self.settle(driven, moves)
@@ -138,7 +138,8 @@ impl<'a> Breeder<'a> {
         for &site in chosen.iter().flat_map(|cluster| &cluster.sites) {
             is_open[site as usize] = false;
         }
-        let lanes = candidates.draw_among(|site| is_open[site as usize], BREADTH, self.rng);
+        let lanes =
+            candidates.draw_among(|site| is_open[site as usize], self.search.breadth, self.rng);
         let plan = graph.plan_among(&is_open, &self.members[mother].plan, &lanes)?;
         let share = moves * COMPLETING_PERCENT / 100;
         let job = self.annealing(&plan, lanes, share, COMPLETING);
@@ -150,7 +151,7 @@ impl<'a> Breeder<'a> {
 
     /// Spends what is left of a child's `moves` on its whole plan, gently.
     fn settle(&mut self, mut rest: Found, moves: u64) -> Found {
-        let lanes = self.search.candidates.draw(BREADTH, self.rng);
+        let lanes = self.search.candidates.draw(self.search.breadth, self.rng);
         let job = self.annealing(&rest.plan, lanes, moves - rest.moves, SETTLING);
         let mut child = self.run(job);
         child.moves += rest.moves;

@@ -16,6 +16,7 @@ use super::clusters::parts;
 use super::proof::Proof;
 use super::search::TransportSearch;
 use super::settings::Settings;
+use crate::branching::TREE_SHARE;
 use crate::pivot::MOST_SITES;
 use crate::population::{Individual, Program, Schedule, Workers};
 use breeding::{Breeder, Parentage};
@@ -48,10 +49,11 @@ fn shortest_epoch(search: &TransportSearch<'_>) -> f64 {
     search.parameters.shortest_epoch * (search.sites() as f64).powi(2)
 }
 
-pub(super) fn evolve(
+pub(super) fn evolve<'a>(
     settings: &Settings,
-    search: TransportSearch<'_>,
+    search: TransportSearch<'a>,
     workers: Workers,
+    proof: Option<Proof<'a>>,
     run: &mut Run<'_>,
 ) -> Result<(), Halt> {
     let schedule = Schedule {
@@ -60,22 +62,20 @@ pub(super) fn evolve(
         generations: search.parameters.generations,
     };
     let pool = Pool::from_plan(search.instance, &search.best.plan, search.scale);
-    let proof = Proof::new(search.instance, search.best.bound, workers.moves_left(run))
-        .filter(|_| settings.branch);
     schedule.evolve(&mut Evolution { settings, search, workers, pool, proof }, run)?;
     // Lets the run note which budget is spent.
     run.next_generation()
 }
 
-struct Evolution<'a> {
-    settings: &'a Settings,
+struct Evolution<'a, 'b> {
+    settings: &'b Settings,
     search: TransportSearch<'a>,
     workers: Workers,
     pool: Pool,
     proof: Option<Proof<'a>>,
 }
 
-impl Evolution<'_> {
+impl Evolution<'_, '_> {
     fn parentage(&mut self, mother: usize, members: usize) -> Parentage {
         if members == 0 {
             return Parentage::None;
@@ -92,7 +92,7 @@ impl Evolution<'_> {
     }
 }
 
-impl Program for Evolution<'_> {
+impl Program for Evolution<'_, '_> {
     type Member = Member;
 
     fn moves_left(&self, run: &Run<'_>) -> f64 {
@@ -118,10 +118,16 @@ impl Program for Evolution<'_> {
         // The slowest go first, so that the threads finish together.
         parentages.sort_by_key(|parentage| !matches!(parentage, Parentage::Pool { .. }));
         let Self { settings, search, workers, pool, proof } = self;
-        let moves = match proof {
-            Some(proof) if !members.is_empty() => proof.advance(moves, &mut search.best, run)?,
-            _ => moves,
-        };
+        let (mut moves, mut immigrants) = (moves, Vec::new());
+        if let Some(proof) = proof
+            && !members.is_empty()
+            && proof.makes_headway(search.best.cost)
+        {
+            let serial = workers.serial_moves_left(run) / workers.moves_left(run).max(1.0);
+            immigrants =
+                proof.advance((TREE_SHARE * serial * moves) as u64, &mut search.best, run)?;
+            moves *= 1.0 - TREE_SHARE;
+        }
         let instance = search.instance;
         let moves = moves.max((SHORTEST_CHILD * search.sites() * count) as f64);
         let pooled = (POOLED * moves / count as f64).clamp(POOL_SIZES.0, POOL_SIZES.1) as usize;
@@ -145,6 +151,10 @@ impl Program for Evolution<'_> {
         let first = members.len();
         for (plan, clusters) in children {
             pool.receive(clusters);
+            members.push(Member { cost: instance.costs.total(&plan), plan });
+        }
+        for mut plan in immigrants {
+            search.polish(&mut plan, &mut workers.rng, run)?;
             members.push(Member { cost: instance.costs.total(&plan), plan });
         }
         if let Some(best) = members[first..].iter_mut().min_by(|a, b| a.compare(b))
