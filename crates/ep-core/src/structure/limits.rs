@@ -2,7 +2,7 @@
 //! destinations receive exactly", without changing the optimum.
 
 use super::curve::LaneCost;
-use super::graph::{Edge, FlowGraph, HEAD, TAIL};
+use super::graph::{Edge, FlowGraph, HEAD, TAIL, Terms};
 use super::numbers::{LARGEST_TOTAL, NONE, ROUNDING, Range, SAME, is_whole};
 use super::reduce::Reduced;
 
@@ -160,6 +160,28 @@ impl FlowGraph {
         }
     }
 
+    /// Where only lots can make a plan ship more than is needed, a surplus that cannot stay at its
+    /// source passes a lot that is at its minimum. So the lots together limit it, whatever a big M
+    /// allows.
+    pub(super) fn limit_surplus_by_lots(&mut self, reduced: &Reduced<'_>) {
+        let lots: f64 = self.all_terms().map(|terms| terms.minimum).sum();
+        let must_ship = self.nodes.iter().any(|node| node.range.0 > 0.0);
+        if lots == 0.0 || must_ship || !self.side_rows.is_empty() {
+            return;
+        }
+        let degrees = self.degrees();
+        let can_carry_less = |(index, edge): (usize, &Edge)| {
+            let most = self.most(index, &degrees).min(LARGEST_TOTAL);
+            !reduced.problem.is_integer(edge.variable)
+                && LaneCost::new(reduced, edge).never_falls(most)
+        };
+        if self.edges.iter().enumerate().all(can_carry_less) {
+            for node in &mut self.nodes {
+                node.range.0 = node.range.0.max(node.range.1.min(0.0) - lots);
+            }
+        }
+    }
+
     /// Refuses a graph with an amount that is unlimited, or too large to add up.
     pub(super) fn check_amounts(&self, reduced: &Reduced<'_>) -> Result<(), String> {
         let size = |node: usize| self.nodes[node].range.0.abs().max(self.nodes[node].range.1.abs());
@@ -173,7 +195,8 @@ impl FlowGraph {
     }
 
     /// Refuses a destination that may receive vastly more than it needs, as a big M allows beside a
-    /// lot. A network states that as a demand of the most, whose rounding would swallow the need.
+    /// falling cost or a side row. A network states that as a demand of the most, whose rounding
+    /// would swallow the need.
     pub(super) fn check_surplus(&self) -> Result<(), String> {
         let is_swamped = |(most, need): Range| need < 0.0 && most < LARGEST_SURPLUS * need;
         match self.nodes.iter().any(|node| is_swamped(node.range)) {
@@ -207,10 +230,12 @@ impl FlowGraph {
     }
 
     pub(super) fn has_whole_amounts(&self) -> bool {
-        let terms =
-            self.edges.iter().map(|it| it.terms).chain(self.bundles.iter().map(|it| it.terms));
         let limits = self.nodes.iter().flat_map(|node| [node.range.0, node.range.1]);
-        limits.chain(terms.flat_map(|it| [it.capacity, it.minimum])).all(is_whole)
+        limits.chain(self.all_terms().flat_map(|it| [it.capacity, it.minimum])).all(is_whole)
+    }
+
+    fn all_terms(&self) -> impl Iterator<Item = Terms> {
+        self.edges.iter().map(|it| it.terms).chain(self.bundles.iter().map(|it| it.terms))
     }
 
     /// Makes these nodes' ranges exact, by an edge for the slack of each that has `hub` at this end.

@@ -106,6 +106,7 @@ impl<'a> Draft<'a> {
         let is_assigned = graph.assigned_nodes(reduced, places.products);
         let shortages = graph.shortages(reduced, &places, &is_assigned);
         graph.close_other_ends(&mut places, &shortages);
+        graph.limit_surplus_by_lots(reduced);
         graph.narrow(&graph.parts(|_| true));
         graph.check_amounts(reduced)?;
         graph.check_surplus()?;

@@ -1,5 +1,6 @@
 //! Chooses the strongest solver that fits.
 
+use ep_core::internal::formula::{Binary, Formula, Node, NodeId, Unary};
 use ep_core::{Class, Error, Preset, Problem, Solver};
 
 use super::list::{Entry, LIST, named};
@@ -53,6 +54,19 @@ fn is_small_and_curved(problem: &Problem) -> bool {
         && Class::LinearConstraints.admits(problem).is_ok()
         && problem.linear_objective().is_none()
         && !problem.has_switches()
+        && !problem.formulas().is_some_and(|all| all.into_iter().all(is_piecewise_linear))
+}
+
+/// Whether a formula is made of straight pieces, as truckloads and rate breaks are.
+fn is_piecewise_linear(formula: &Formula) -> bool {
+    let is_constant = |id: NodeId| matches!(formula.nodes()[id as usize], Node::Const(_));
+    formula.nodes().iter().all(|node| match *node {
+        Node::Unary(op, _) => matches!(op, Unary::Neg | Unary::Abs | Unary::Floor | Unary::Ceil),
+        Node::Binary(Binary::Mul, a, b) => is_constant(a) || is_constant(b),
+        Node::Binary(Binary::Div, _, divisor) => is_constant(divisor),
+        Node::Binary(op, ..) => op != Binary::Pow,
+        Node::Const(_) | Node::Var(_) | Node::Select(..) => true,
+    })
 }
 
 fn reason(chosen: &Entry, problem: &Problem, last_refusal: Option<String>) -> String {
