@@ -18,7 +18,7 @@ pub fn suggestion<'a>(unknown: &str, known: impl IntoIterator<Item = &'a str>) -
             (distance <= allowed || shortened).then_some((distance, name))
         })
         .min_by_key(|&(distance, _)| distance)
-        .map(|(_, name)| format!("; did you mean `{name}`?"))
+        .map(|(_, name)| format!("; did you mean `{}`?", printable(name)))
         .unwrap_or_default()
 }
 

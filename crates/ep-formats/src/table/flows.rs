@@ -3,7 +3,8 @@
 use ep_core::{Error, Problem};
 use rustc_hash::FxHashMap;
 
-use super::cells::grid::Grid;
+use super::cells::grid::{Cell, Grid};
+use super::cells::kind::is_unlimited;
 use super::cells::numbers::{Numbers, glance};
 use super::find::{self, COLUMNS, Line, Mentions, Pointers, ROWS, Table, misspelt};
 use super::words::{Names, Role, destination_half, fold, word};
@@ -131,6 +132,13 @@ impl<'a> Plan<'a> {
             let mut numbers = Numbers::of_plan(table.grid, mark, warnings);
             for shipment in self.shipments(table)? {
                 let (row, column) = shipment.cell;
+                if let Cell::Text(text) = table.grid.cell(row, column)
+                    && is_unlimited(text)
+                    && !text.eq_ignore_ascii_case("none")
+                {
+                    let cause = format!("{} is not an amount that can be shipped", quoted(text));
+                    return Err(table.grid.error_at(row, column, cause));
+                }
                 let Some(amount) = numbers.unless_marked(row, column)?.filter(|&it| it != 0.0)
                 else {
                     continue;

@@ -75,6 +75,7 @@ fn a_plan_that_does_not_fit_is_refused() {
         ),
         (&lanes, "from,to,amuont\nNorth,Köln,1", "did you mean `amount`?"),
         (&lanes, ",Köln,Yrok\nSouth,1,2", "line 1, column C: there is no destination `Yrok`"),
+        (&lanes, "from,to,amount\nSouth,Köln,inf\nSouth,York,1", "line 2, column C: `inf` is not"),
         (&lanes, "name,value\nx,1", "expected a plan"),
         (&model, "name,value\nwidth,1", "`height` has no value"),
         (&model, "name,value\nwidth,1\nwidth,2", "line 3: `width` is given twice"),

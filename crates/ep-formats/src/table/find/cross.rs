@@ -91,7 +91,9 @@ fn label_column(table: &Table<'_>, columns: &[Column], mentions: &Mentions) -> O
         let shared = names.clone().filter(|name| !is_remark && mentions.is_shared(name)).count();
         let is_flagged = column.flagged == Some(Role::Name);
         let is_named = ["name", "site", "location"].contains(&&*word(&column.heading));
-        let is_sites = !lists_products(table, column) && names.clone().next().is_some();
+        // Under such a heading, even `Plant Jan` is a name.
+        let is_sites =
+            !lists_products(table, column) && (is_named || names.clone().next().is_some());
         (
             is_flagged,
             is_sites,
@@ -170,6 +172,11 @@ fn columns(
     mentions: &Mentions,
 ) -> Vec<Line> {
     let (mut lines, mut signs) = (Vec::<Line>::new(), None);
+    // `C` is as a rule a site, but not where all other headings are known words in capitals.
+    let is_capital_word =
+        |it: &&Column| it.meaning.is_plain() && !it.heading.contains(char::is_lowercase);
+    let c_is_a_site = columns.iter().filter(is_capital_word).count() + 1 < columns.len().max(4)
+        || mentions.is_shared("C");
     for column in columns.iter().filter(|column| !named.contains(&Some(column.at))) {
         if column.signs > 0 && column.numbers == 0 {
             signs = Some(column.at);
@@ -186,7 +193,9 @@ fn columns(
             Some(Role::Rate) if meaning.has(PERIOD) && !meaning.has(UNIT | VARIABLE) => {
                 Some(Role::Fixed)
             }
-            None if word(&line.label) == "c" && line.label != "C" => Some(Role::Rate),
+            None if word(&line.label) == "c" && !(line.label == "C" && c_is_a_site) => {
+                Some(Role::Rate)
+            }
             None if is_code => Some(Role::Derived),
             role => role,
         };
