@@ -2,6 +2,7 @@
 
 mod api;
 mod compare;
+mod convert;
 mod generate;
 mod inclusions;
 mod install;
@@ -26,6 +27,7 @@ enum Command {
     Inclusions(inclusions::Args),
     Generate(generate::Args),
     Peers(peers::Args),
+    Convert(convert::Args),
     Score(score::Args),
     Speed(speed::Args),
     ApiCheck(api::Args),
@@ -39,6 +41,7 @@ fn main() -> ExitCode {
         Command::Inclusions(args) => inclusions::run(&args),
         Command::Generate(args) => generate::run(&args),
         Command::Peers(args) => peers::run(&args),
+        Command::Convert(args) => convert::run(&args),
         Command::Score(args) => score::run(&args),
         Command::Speed(args) => speed::run(&args),
         Command::ApiCheck(args) => api::run(&args),

@@ -1,16 +1,20 @@
 //! The commands, on small budgets.
 
 use std::fs;
-use std::process::Command;
+use std::process::{Command, Output};
 
 use ep_core::Problem;
 use serde_json::Value;
 use tempfile::TempDir;
 
-/// Runs a command that must succeed in `folder`, and returns what it printed.
-fn xtask(folder: &TempDir, arguments: &str) -> String {
+pub(crate) fn output_of(folder: &TempDir, arguments: &str) -> Output {
     let mut command = Command::new(env!("CARGO_BIN_EXE_xtask"));
-    let output = command.args(arguments.split(' ')).current_dir(folder).output().unwrap();
+    command.args(arguments.split(' ')).current_dir(folder).output().unwrap()
+}
+
+/// Runs a command that must succeed in `folder`, and returns what it printed.
+pub(crate) fn xtask(folder: &TempDir, arguments: &str) -> String {
+    let output = output_of(folder, arguments);
     let [stdout, stderr] = [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
     assert!(output.status.success(), "{stdout}{stderr}");
     stdout

@@ -1,5 +1,6 @@
 //! The workspace's shape, and the `cargo xtask` commands.
 
 mod commands;
+mod convert;
 mod crate_graph;
 mod layers;
