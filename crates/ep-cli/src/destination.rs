@@ -10,21 +10,9 @@ use anyhow::{Context, Result, bail};
 
 use crate::draft::{self, Draft};
 
-/// What `--output` writes.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Format {
-    Json,
-    Csv,
-}
-
-impl Format {
-    pub(crate) fn of(path: &Path) -> Result<Self> {
-        match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-            Some("json") => Ok(Self::Json),
-            Some("csv") => Ok(Self::Csv),
-            _ => bail!("cannot write {}: the name must end in .json or .csv", path.display()),
-        }
-    }
+/// A name's extension, in lower case.
+pub(crate) fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
 }
 
 /// A place that is known to be writable, and to hold none of the inputs.
@@ -59,7 +47,7 @@ impl Destination {
     /// The same for `--report`. Asking for `.html` keeps `--report *.json` from replacing a problem.
     pub(crate) fn for_page<P: AsRef<Path>>(path: &Path, in_use: &[P]) -> Result<Self> {
         let page = Self::new(path, in_use)?;
-        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        let extension = extension(path);
         if page.is_replaceable() && extension != "html" && extension != "htm" {
             bail!("cannot write {}: the name must end in .html", path.display());
         }

@@ -11,8 +11,6 @@ pub use model::{continuous, integer, linear_constraints};
 pub use network::{Family, supply_network};
 pub use transport::{CostShape, network, transport};
 
-use std::fmt::Display;
-
 use ep_core::internal::text::count;
 use ep_core::{Error, Problem};
 use rand::SeedableRng;
@@ -66,12 +64,4 @@ fn check_size(what: &str, size: usize, most: usize) -> Result<(), Error> {
     }
     let cause = format!("expected 1 to {} {what}, not {}", count(most as u64), count(size as u64));
     Err(Error::input("size", cause))
-}
-
-/// The one of `all` that displays as `text`.
-fn by_name<T: Copy + Display>(all: &[T], noun: &str, text: &str) -> Result<T, Error> {
-    all.iter().copied().find(|it| it.to_string() == text).ok_or_else(|| {
-        let known: Vec<String> = all.iter().map(T::to_string).collect();
-        Error::input(format!("{noun} `{text}`"), format!("expected {}", known.join(", ")))
-    })
 }

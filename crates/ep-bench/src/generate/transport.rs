@@ -9,7 +9,7 @@ use rand::seq::SliceRandom;
 use rand_pcg::Pcg64Mcg;
 use serde_json::{Value, json};
 
-use super::{Generated, MOST_LANES, by_name, check_size, stream};
+use super::{Generated, MOST_LANES, check_size, stream};
 
 /// A site's mean supply or demand, on the side that has more sites.
 const MEAN_AMOUNT: usize = 20;
@@ -77,7 +77,10 @@ impl FromStr for CostShape {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        by_name(Self::ALL, "cost shape", text)
+        Self::ALL.iter().copied().find(|shape| shape.to_string() == text).ok_or_else(|| {
+            let known: Vec<String> = Self::ALL.iter().map(Self::to_string).collect();
+            Error::input(format!("cost shape `{text}`"), format!("expected {}", known.join(", ")))
+        })
     }
 }
 

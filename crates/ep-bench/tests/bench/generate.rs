@@ -28,7 +28,6 @@ fn transport_problems_are_feasible_at_any_size_and_shape() {
 #[test]
 fn networks_are_feasible_in_every_family_and_variant() {
     for &family in Family::ALL {
-        assert_eq!(family.to_string().parse(), Ok(family));
         let counts_lanes = matches!(family, Family::Transshipment | Family::Products);
         let sizes =
             if counts_lanes { [(2, 2), (5, 20), (12, 31)] } else { [(1, 1), (7, 2), (5, 14)] };

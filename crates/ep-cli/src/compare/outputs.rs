@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use ep_bench::{Record, Report, Results};
 use ep_core::internal::text::printable;
 
-use crate::destination::{Destination, Format};
+use crate::destination::{Destination, extension};
 use crate::{exit_code, terminal};
 
 #[derive(clap::Args)]
@@ -43,9 +43,10 @@ impl Args {
         results.map(&mut claim).transpose()?;
         let mut files: Vec<(Destination, Render)> = Vec::new();
         if let Some(path) = &self.output {
-            let render: Render = match Format::of(path)? {
-                Format::Csv => |results| Ok(results.csv()),
-                Format::Json => terminal::json,
+            let render: Render = match &*extension(path) {
+                "csv" => |results| Ok(results.csv()),
+                "json" => terminal::json,
+                _ => bail!("cannot write {}: the name must end in .json or .csv", path.display()),
             };
             files.push((claim(path)?, render));
         }

@@ -10,7 +10,7 @@ use ep_core::{Options, Outcome};
 use ep_formats::Account;
 use serde::Serialize;
 
-use crate::destination::Destination;
+use crate::destination::{Destination, extension};
 use crate::terminal;
 
 /// The least pause between two writes. It also keeps the writer to a tenth of a core.
@@ -46,10 +46,10 @@ pub(super) struct Output {
 impl Output {
     pub(super) fn new(path: &Path, in_use: &[PathBuf]) -> Result<Self> {
         let destination = Destination::new(path, in_use)?;
-        let format = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-            Some("json") => Format::Json,
-            Some("csv") => Format::Csv,
-            Some("xlsx") => Format::Xlsx,
+        let format = match &*extension(path) {
+            "json" => Format::Json,
+            "csv" => Format::Csv,
+            "xlsx" => Format::Xlsx,
             _ => {
                 bail!("cannot write {}: the name must end in .xlsx, .json or .csv", path.display())
             }

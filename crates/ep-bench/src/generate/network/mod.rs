@@ -6,11 +6,10 @@ mod graph;
 mod location;
 
 use std::fmt;
-use std::str::FromStr;
 
 use ep_core::Error;
 
-use super::{Generated, MOST_LANES, by_name, check_size, stream};
+use super::{Generated, MOST_LANES, check_size, stream};
 
 /// A kind of supply network. The seed picks a variant, so seeds in a row cover the family.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,14 +64,6 @@ impl fmt::Display for Family {
             Self::Transshipment => "transshipment",
             Self::Products => "products",
         })
-    }
-}
-
-impl FromStr for Family {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        by_name(Self::ALL, "family", text)
     }
 }
 
