@@ -68,11 +68,15 @@ pub(crate) fn search(
     search.warm_up(&mut workers, run)?;
     let budget = workers.serial_moves_left(run);
     let root = patterns::solve(&instance, &prices, budget, &mut search.best, run)?;
-    if let Some(root) = &root {
-        search.rank_by(&root.regrets, run.clock()).map_err(|late| late.halt(run))?;
+    if let Some(regrets) = root.as_ref().and_then(|root| root.regrets.as_ref()) {
+        search.rank_by(regrets, run.clock()).map_err(|late| late.halt(run))?;
     }
-    let by_switches = || Switches::new(&instance, search.best.bound, budget).map(Proof::Switches);
-    let proof = root.and_then(|root| root.branching).map(Proof::Patterns).or_else(by_switches);
+    let proof = match root.and_then(|root| root.branching) {
+        Some(tree) => Some(Proof::Patterns(tree.into())),
+        None => {
+            Switches::new(&instance, search.best.bound, budget).map(|it| Proof::Switches(it.into()))
+        }
+    };
     match evolution::suits(settings, &search, workers.moves_left(run)) {
         true => {
             evolution::evolve(settings, search, workers, proof.filter(|_| settings.branch), run)

@@ -5,6 +5,8 @@ use crate::cost::{Costs, Curve};
 pub(super) struct Parameters {
     /// In moves for each pair of sites. With fewer, one long annealing does better.
     pub(super) shortest_epoch: f64,
+    /// In moves for each triple of sites. A small problem gains more from starting again.
+    pub(super) longest_epoch: f64,
     /// In one epoch.
     pub(super) generations: f64,
     /// The share of children that are assembled from the pool.
@@ -18,6 +20,7 @@ pub(super) struct Parameters {
 /// Every cluster saves a whole charge, so assembly pays most here.
 const FIXED_CHARGES: Parameters = Parameters {
     shortest_epoch: 40.0,
+    longest_epoch: 600.0,
     generations: 90.0,
     assembled: 0.4,
     mutated: 0.1,
@@ -29,6 +32,7 @@ const CONCAVE: Parameters =
 /// Each child must also find its flows between the vertices, so there are fewer and longer ones.
 const OTHER: Parameters = Parameters {
     shortest_epoch: 300.0,
+    longest_epoch: 150.0,
     generations: 50.0,
     assembled: 0.15,
     mutated: 0.3,

@@ -8,8 +8,8 @@ use super::switches::Switches;
 use crate::flow::Shipment;
 
 pub(super) enum Proof<'a> {
-    Patterns(Branching<'a>),
-    Switches(Switches<'a>),
+    Patterns(Box<Branching<'a>>),
+    Switches(Box<Switches<'a>>),
 }
 
 impl Proof<'_> {

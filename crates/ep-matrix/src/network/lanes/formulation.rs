@@ -5,6 +5,7 @@ use std::ops::Range;
 use ep_core::internal::presolve::{Row, System};
 
 use super::commodities::{Commodities, HUB};
+use super::dicuts::Dicut;
 use super::instance::Instance;
 
 /// The first variables are the strands' amounts. An arc that has a charge, a lot, steps or a group
@@ -28,6 +29,7 @@ impl<'a> Formulation<'a> {
     pub(super) fn of(
         instance: &'a Instance<'a>,
         commodities: &'a Commodities,
+        dicuts: &[Dicut],
         is_kept: impl Fn(u32) -> bool,
         leeway: f64,
     ) -> (System, Vec<f64>) {
@@ -39,8 +41,10 @@ impl<'a> Formulation<'a> {
         this.add_balances();
         let (mut groups, mut sides) =
             (vec![Sum::new(); instance.groups()], vec![Sum::new(); instance.rows.len()]);
+        let mut by_place = Vec::with_capacity(commodities.arcs.len());
         for (arc, strands) in commodities.arcs.iter().cloned() {
             let switches = this.add_arc(arc, strands.clone(), is_kept(arc));
+            by_place.push(switches.clone());
             if let Some(group) = instance.group(arc) {
                 groups[group as usize].extend(switches.map(|switch| (switch, 1.0)));
             }
@@ -50,6 +54,13 @@ impl<'a> Formulation<'a> {
                     .filter(|&strand| commodities.strands[strand].product == term.product);
                 sides[term.row as usize].extend(own.map(|strand| (strand, term.coefficient)));
             }
+        }
+        for Dicut { places, least } in dicuts {
+            // An arc without a switch counts as used.
+            let switches = || places.iter().map(|&place| by_place[place as usize].clone());
+            let free = switches().filter(Range::is_empty).count();
+            let terms = switches().flatten().map(|switch| (switch, -1.0)).collect();
+            this.at_most(terms, free as f64 - f64::from(*least));
         }
         for (group, terms) in
             (0..).zip(groups).filter(|(group, terms)| terms.len() > instance.most_used(*group))

@@ -1,13 +1,14 @@
-//! The knapsack relaxation: with the balances and side rows priced instead of kept, each arc alone
+//! The knapsack relaxation: with balances, side rows and dicuts priced instead of kept, each arc alone
 //! decides which commodities to carry. Whatever the prices, no plan costs less than the total.
 
 use super::commodities::{Commodities, HUB, Strand};
+use super::dicuts::Dicut;
 use super::instance::Instance;
 use super::volume::Dual;
 use crate::cost::Piece;
 
 /// Pricing this many strands takes about as long as trying one pivot.
-const STRANDS_A_MOVE: usize = 10;
+pub(super) const STRANDS_A_MOVE: usize = 10;
 /// What an arc and a balance count in strands.
 const ARC_WORK: usize = 4;
 const BALANCE_WORK: usize = 2;
@@ -30,11 +31,14 @@ struct Use {
     strands: std::ops::Range<usize>,
 }
 
-/// The prices are those of the balances, and then those of the sides.
+/// The prices are those of the balances, then of the sides, and then of the dicuts.
 pub(super) struct Lagrangian<'a> {
     instance: &'a Instance<'a>,
     pub(super) commodities: Commodities,
     sides: Vec<Side>,
+    pub(super) dicuts: Vec<Dicut>,
+    /// For each of the commodities' arcs, what the dicuts pay for its use.
+    rebates: Vec<f64>,
     /// For each of the commodities' arcs, by how much the last bound would rise if it had to be used.
     pub(super) reduced_costs: Vec<f64>,
     /// The present arc's strands, each with what an amount earns on it.
@@ -58,6 +62,8 @@ impl<'a> Lagrangian<'a> {
         Self {
             instance,
             sides: sides.filter(|side| side.limit.is_finite()).collect(),
+            dicuts: Vec::new(),
+            rebates: vec![0.0; commodities.arcs.len()],
             reduced_costs: vec![0.0; commodities.arcs.len()],
             commodities,
             offers: Vec::new(),
@@ -70,8 +76,12 @@ impl<'a> Lagrangian<'a> {
     /// What one bound counts.
     pub(super) fn moves(&self) -> u64 {
         let Commodities { balances, strands, arcs, .. } = &self.commodities;
-        ((strands.len() + ARC_WORK * arcs.len() + BALANCE_WORK * balances.len()) / STRANDS_A_MOVE
-            + 1) as u64
+        let work = strands.len() + ARC_WORK * arcs.len() + BALANCE_WORK * balances.len();
+        ((work + self.dicut_entries()) / STRANDS_A_MOVE + 1) as u64
+    }
+
+    pub(super) fn dicut_entries(&self) -> usize {
+        self.dicuts.iter().map(|dicut| dicut.places.len()).sum()
     }
 
     /// For each price, the usual size of the miss that it is paid on. The sides are last.
@@ -128,14 +138,16 @@ impl<'a> Lagrangian<'a> {
         };
         let (mut best, mut least) = (None, f64::INFINITY);
         for piece in pieces.iter().filter(|piece| piece.from <= offered * (1.0 + ROUNDING)) {
-            let net_cost = piece.intercept + fill(piece).map(|(.., cost)| cost).sum::<f64>();
+            let net_cost = piece.intercept - self.rebates[index]
+                + fill(piece).map(|(.., cost)| cost).sum::<f64>();
             if net_cost < least {
                 (best, least) = (Some(piece), net_cost);
             }
         }
         if let Some(piece) = best.filter(|_| least < 0.0) {
-            self.size +=
-                2.0 * piece.intercept.abs() + piece.slope.abs() * offered.min(piece.to) - least;
+            self.size += 2.0 * (piece.intercept.abs() + self.rebates[index])
+                + piece.slope.abs() * offered.min(piece.to)
+                - least;
             self.carried.extend(fill(piece).map(|(strand, amount, _)| (strand, amount)));
         }
         least
@@ -185,6 +197,15 @@ impl Dual for Lagrangian<'_> {
             bound -= price * side.limit;
             self.size += (price * side.limit).abs();
         }
+        let first_dicut = first_side + self.sides.len();
+        self.rebates.fill(0.0);
+        for (dicut, &price) in
+            self.dicuts.iter().zip(&prices[first_dicut..]).filter(|it| *it.1 > 0.0)
+        {
+            dicut.places.iter().for_each(|&place| self.rebates[place as usize] += price);
+            bound += price * f64::from(dicut.least);
+            self.size += price * f64::from(dicut.least);
+        }
         let mut uses = Vec::new();
         self.carried.clear();
         for index in 0..self.commodities.arcs.len() {
@@ -203,9 +224,12 @@ impl Dual for Lagrangian<'_> {
         }
         self.keep_groups(&mut uses);
         let mut row_values = vec![0.0; instance.rows.len()];
+        let (mut is_used, sums) =
+            (vec![false; self.rebates.len()], uses.len() + self.carried.len() + prices.len());
         for Use { index, net_cost, strands } in uses {
             bound += net_cost;
             used.push(index as u32);
+            is_used[index] = true;
             let terms = instance.terms(self.commodities.arcs[index].0);
             for &(strand, amount) in &self.carried[strands] {
                 let Strand { tail, head, product, .. } = self.commodities.strands[strand as usize];
@@ -220,7 +244,11 @@ impl Dual for Lagrangian<'_> {
         for (side, miss) in self.sides.iter().zip(&mut misses[first_side..]) {
             *miss = side.sign * row_values[side.row] - side.limit;
         }
+        for (dicut, miss) in self.dicuts.iter().zip(&mut misses[first_dicut..]) {
+            let count = dicut.places.iter().filter(|&&place| is_used[place as usize]).count();
+            *miss = f64::from(dicut.least) - count as f64;
+        }
         // Each of the sums may be off by one rounding for each of its terms.
-        bound - f64::EPSILON * (self.carried.len() + prices.len()) as f64 * self.size
+        bound - f64::EPSILON * sums as f64 * self.size
     }
 }

@@ -152,8 +152,13 @@ impl Merger {
         let known: FxHashSet<(u32, u32)> = loads.map(|load| (load.arc, load.product)).collect();
         let carries = |arc, product| is_small || known.contains(&(arc, product));
         let commodities = Commodities::new(instance, &arcs, carries, FEW_STRANDS, clock).ok()?;
-        let tree =
-            Tree::new(instance, commodities, |arc| own.contains(&arc) && !free.contains(&arc), 0.0);
+        let tree = Tree::new(
+            instance,
+            commodities,
+            &[],
+            |arc| own.contains(&arc) && !free.contains(&arc),
+            0.0,
+        );
         Some((tree, if is_feasible { mother.cost } else { f64::INFINITY }))
     }
 }

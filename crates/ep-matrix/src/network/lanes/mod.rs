@@ -3,6 +3,7 @@
 
 mod breeding;
 mod commodities;
+mod dicuts;
 mod draft;
 mod dual_ascent;
 mod evolution;

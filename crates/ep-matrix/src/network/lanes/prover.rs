@@ -5,9 +5,10 @@ use ep_core::Clock;
 use ep_core::internal::presolve::Verdict;
 
 use super::commodities::Commodities;
+use super::dicuts::{Dicut, Separator};
 use super::dual_ascent;
 use super::instance::Instance;
-use super::lagrangian::Lagrangian;
+use super::lagrangian::{Lagrangian, STRANDS_A_MOVE};
 use super::tree::Tree;
 use super::volume::Volume;
 use crate::branching::TREE_SHARE;
@@ -26,6 +27,12 @@ const ROUNDING: f64 = 1e-9;
 const ABOVE_WHOLE: f64 = 1e-4;
 /// The share of the moves that go to the ascent.
 const ASCENT_SHARE: f64 = 0.3;
+/// Dicuts are sought after so many steps, for as long as `SEPARATING_STEPS` of them take. The wait
+/// doubles after a search in vain, up to the longest.
+const WAITS: (u32, u32) = (15, 240);
+const SEPARATING_STEPS: usize = 3;
+/// Dicuts may have one entry for each strand, and at least this many in all.
+const DICUT_ENTRIES: usize = 20_000;
 /// A tree is begun only if the budget has this many moves for each pair of its strands.
 const MOVES_A_PAIR: f64 = 1.5;
 /// It is begun again once the strands that can still matter have fallen to this share.
@@ -37,6 +44,10 @@ pub(super) struct Prover<'a> {
     instance: &'a Instance<'a>,
     lagrangian: Lagrangian<'a>,
     volume: Volume,
+    separator: Separator,
+    /// The steps between two searches for dicuts, and since the last.
+    wait: u32,
+    waited: u32,
     guessed_steps: u32,
     has_whole_costs: bool,
     /// The moves of the whole run.
@@ -79,9 +90,12 @@ impl<'a> Prover<'a> {
         Ok(Self {
             instance,
             bound: volume.bound,
+            separator: Separator::new(instance, &lagrangian.commodities),
             lagrangian,
             volume,
             has_whole_costs: instance.has_whole_costs(),
+            wait: WAITS.0,
+            waited: 0,
             guessed_steps: 0,
             budget: 0.0,
             tree: None,
@@ -159,17 +173,45 @@ impl<'a> Prover<'a> {
     }
 
     fn ascend(&mut self, cutoff: f64, moves: u64, clock: &Clock) -> u64 {
-        let (each, mut made) = (self.lagrangian.moves(), 0);
+        let (mut each, mut made) = (self.lagrangian.moves(), 0);
         while made < moves && self.is_ascending(cutoff) && !clock.has_expired() {
             let guess = self.volume.bound + GUESSED_GAP * self.volume.bound.abs();
             self.volume
                 .iterate(&mut self.lagrangian, if cutoff.is_finite() { cutoff } else { guess });
             self.guessed_steps += u32::from(cutoff.is_infinite());
             made += each;
+            self.waited += 1;
+            if self.waited >= self.wait {
+                made += self.renew_dicuts();
+                each = self.lagrangian.moves();
+            }
         }
         // The reduced costs must be those of the best prices.
         self.lagrangian.bound(&self.volume.prices);
         made + each
+    }
+
+    /// Returns the moves that it made.
+    fn renew_dicuts(&mut self) -> u64 {
+        let first = self.volume.prices.len() - self.lagrangian.dicuts.len();
+        let mut are_left = self.volume.drop_idle(first).into_iter();
+        self.lagrangian.dicuts.retain(|_| are_left.next() == Some(true));
+        self.waited = 0;
+        let strands = self.lagrangian.commodities.strands.len();
+        if self.lagrangian.dicut_entries() > strands.max(DICUT_ENTRIES) {
+            return 0;
+        }
+        let most_looks = SEPARATING_STEPS * STRANDS_A_MOVE * self.lagrangian.moves() as usize;
+        let (dicuts, looks) =
+            self.separator.separate(&self.lagrangian.dicuts, &self.volume.frequencies, most_looks);
+        self.wait = if dicuts.is_empty() { WAITS.1.min(2 * self.wait) } else { WAITS.0 };
+        for dicut in dicuts {
+            let used: f64 =
+                dicut.places.iter().map(|&place| self.volume.frequencies[place as usize]).sum();
+            self.volume.add_inequality(f64::from(dicut.least) - used);
+            self.lagrangian.dicuts.push(dicut);
+        }
+        (looks / STRANDS_A_MOVE) as u64
     }
 
     fn branch(
@@ -187,12 +229,15 @@ impl<'a> Prover<'a> {
             None => {
                 self.tree_strands = strands;
                 let commodities = Commodities::new(instance, &arcs, |_, _| true, strands, clock)?;
-                Tree::new(
-                    instance,
-                    commodities,
-                    |_| false,
-                    if self.lacks_exact_plan { BEYOND_TOLERANCE } else { 0.0 },
-                )
+                match self.lacks_exact_plan {
+                    true => Tree::new(instance, commodities, &[], |_| false, BEYOND_TOLERANCE),
+                    false => {
+                        let (all, dicuts) = (&self.lagrangian.commodities, &self.lagrangian.dicuts);
+                        let dicuts: Vec<Dicut> =
+                            dicuts.iter().map(|it| it.among(all, &commodities)).collect();
+                        Tree::new(instance, commodities, &dicuts, |_| false, 0.0)
+                    }
+                }
             }
         });
         let found = tree.advance(instance, goal, moves, clock);

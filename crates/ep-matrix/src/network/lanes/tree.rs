@@ -3,6 +3,7 @@
 use ep_core::Clock;
 
 use super::commodities::Commodities;
+use super::dicuts::Dicut;
 use super::fitting::fit;
 use super::formulation::Formulation;
 use super::instance::Instance;
@@ -22,10 +23,11 @@ impl Tree {
     pub(super) fn new(
         instance: &Instance<'_>,
         commodities: Commodities,
+        dicuts: &[Dicut],
         is_kept: impl Fn(u32) -> bool,
         leeway: f64,
     ) -> Self {
-        let (system, cost) = Formulation::of(instance, &commodities, is_kept, leeway);
+        let (system, cost) = Formulation::of(instance, &commodities, dicuts, is_kept, leeway);
         Self { search: Branching::new(&system, &cost, instance.costs.offset), commodities }
     }
 

@@ -81,6 +81,28 @@ impl Volume {
         }
     }
 
+    /// Adds an inequality of size one, at a price of zero. The mean answer misses it by `miss`.
+    pub(super) fn add_inequality(&mut self, miss: f64) {
+        self.prices.push(0.0);
+        self.trial.push(0.0);
+        self.scales.push(1.0);
+        self.direction.push(miss);
+        self.misses.push(miss);
+    }
+
+    /// Removes the inequalities from `first` on that are idle: unpriced, and kept by the mean answer.
+    /// Returns for each whether it is left.
+    pub(super) fn drop_idle(&mut self, first: usize) -> Vec<bool> {
+        let own = self.prices.iter().zip(&self.direction).skip(first);
+        let are_left: Vec<bool> = own.map(|(&price, &miss)| price > 0.0 || miss > 0.0).collect();
+        let Self { prices, trial, scales, direction, misses, .. } = self;
+        for values in [prices, trial, scales, direction, misses] {
+            let mut are_left = std::iter::repeat_n(&true, first).chain(&are_left);
+            values.retain(|_| are_left.next() == Some(&true));
+        }
+        are_left
+    }
+
     pub(super) fn has_ended(&self) -> bool {
         self.stalled_rounds >= STALLED_ROUNDS
     }

@@ -23,8 +23,6 @@ use breeding::{Breeder, Parentage};
 use member::Member;
 use pool::Pool;
 
-/// In moves for each triple of sites. A small problem gains more from starting again.
-const LONGEST_EPOCH: f64 = 600.0;
 /// An epoch of `USUAL_EFFORT` moves for each pair of sites has `USUAL_PAIRS` pairs of members, and
 /// their number grows with this power of the effort. Pairs keep two threads equally busy.
 const USUAL_EFFORT: f64 = 1000.0;
@@ -58,7 +56,7 @@ pub(super) fn evolve<'a>(
 ) -> Result<(), Halt> {
     let schedule = Schedule {
         shortest_epoch: shortest_epoch(&search),
-        longest_epoch: LONGEST_EPOCH * (search.sites() as f64).powi(3),
+        longest_epoch: search.parameters.longest_epoch * (search.sites() as f64).powi(3),
         generations: search.parameters.generations,
     };
     let pool = Pool::from_plan(search.instance, &search.best.plan, search.scale);

@@ -25,16 +25,15 @@ use choices::Choices;
 use tariffs::Tariffs;
 use tree::Tree;
 
-/// The share of the budget that the root may take on a rounded lattice, and on an exact one, whose
+/// The share of the budget that the root may take, and that on an exact lattice of proved costs, whose
 /// bound is far higher. It takes about as long as `ROOT_SWEEPS` sweeps.
-const ROUNDED_SHARE: f64 = 0.1;
+const ROOT_SHARE: f64 = 0.1;
 const EXACT_SHARE: f64 = 0.3;
 const ROOT_SWEEPS: f64 = 30.0;
 /// The root's temperatures, in multiples of the gap for each site.
 const ROOT_TEMPERATURES: (f64, f64) = (0.12, 0.02);
 const ROOT_STAGES: u32 = 10;
 const ROOT_ROUNDS: usize = 5;
-
 /// An ascent that leaves less than this share of its gap was too hot for the rest. It is made again
 /// as if the gap were `WIDENED` times that rest, up to `ASCENTS` times in all.
 const NARROWED: f64 = 0.1;
@@ -42,11 +41,13 @@ const WIDENED: f64 = 3.0;
 const ASCENTS: usize = 4;
 /// A plan on a sampled lattice is worth polishing if it is within this share of the best.
 const SAMPLING_ERROR: f64 = 0.1;
+/// A tree on such a lattice proves nothing, and so gets at most this share of the budget.
+const SAMPLED_SHARE: f64 = 0.15;
 
 /// What the root leaves.
 pub(super) struct Root<'a> {
-    /// By lane: the least by which using it raises the bound.
-    pub(super) regrets: Vec<f64>,
+    /// By lane: the least by which using it raises the bound. Those of samples would mislead.
+    pub(super) regrets: Option<Vec<f64>>,
     /// Only on an exact lattice.
     pub(super) branching: Option<Branching<'a>>,
 }
@@ -66,10 +67,7 @@ pub(super) fn solve<'a>(
         let Some(tariffs) = Tariffs::new(instance, work(EXACT_SHARE), &clock)? else {
             return Ok(None);
         };
-        let step = tariffs
-            .exact_step(work(EXACT_SHARE))
-            .or_else(|| tariffs.rounded_step(work(ROUNDED_SHARE)));
-        let Some(step) = step else { return Ok(None) };
+        let Some(step) = tariffs.step(work(ROOT_SHARE), work(EXACT_SHARE)) else { return Ok(None) };
         let (lattice, mut choices) = tariffs.lattice(step, prices, cutoff, &clock)?;
         if !(lattice.gap / lattice.sites.len() as f64 > 0.0 && lattice.gap.is_finite()) {
             return Ok(None);
@@ -85,15 +83,19 @@ pub(super) fn solve<'a>(
     };
     let made = ascent.take_moves();
     run.spend(made.min(run.evaluations_left()));
-    if ascent.lattice.is_proved {
+    let is_proved = ascent.lattice.is_proved;
+    if is_proved {
         best.prove(ascent.lattice.proved(summit.bound, goal), run)?;
     }
-    let mut regrets = vec![f64::INFINITY; graph.routes.len()];
-    for lane in choices.lanes.iter().filter(|_| summit.bound <= goal) {
-        let used = lane.choices.clone().filter(|&choice| choices.steps[choice] > 0);
-        regrets[lane.id as usize] =
-            used.map(|choice| summit.verdict.regrets[choice]).fold(f64::INFINITY, f64::min);
-    }
+    let regrets = (is_proved && summit.bound <= goal).then(|| {
+        let mut regrets = vec![f64::INFINITY; graph.routes.len()];
+        for lane in &choices.lanes {
+            let used = lane.choices.clone().filter(|&choice| choices.steps[choice] > 0);
+            regrets[lane.id as usize] =
+                used.map(|choice| summit.verdict.regrets[choice]).fold(f64::INFINITY, f64::min);
+        }
+        regrets
+    });
     let branching = ascent.lattice.is_exact.then(|| Branching {
         instance,
         moves: 0,
@@ -144,12 +146,10 @@ pub(super) struct Branching<'a> {
 
 impl Branching<'_> {
     pub(super) fn makes_headway(&self) -> bool {
+        let spent = self.moves as f64 / self.budget;
         !self.tree.has_ended()
-            && makes_headway(
-                (self.tree.root, self.tree.bound(), self.cutoff),
-                self.moves as f64 / self.budget,
-                self.moves,
-            )
+            && (self.tree.lattice().is_proved || spent < SAMPLED_SHARE)
+            && makes_headway((self.tree.root, self.tree.bound(), self.cutoff), spent, self.moves)
     }
 
     /// Returns the plans that it meets in so many moves.

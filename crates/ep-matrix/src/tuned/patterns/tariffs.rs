@@ -74,8 +74,16 @@ impl<'a> Tariffs<'a> {
             && self.pieces.iter().flatten().all(|piece| piece.exact)
     }
 
+    /// A step with which a sweep takes at most `work`, or `exact_work` if it may give a proof.
+    pub(super) fn step(&self, work: u64, exact_work: u64) -> Option<i64> {
+        match self.is_proved {
+            true => self.exact_step(exact_work).or_else(|| self.rounded_step(work)),
+            false => self.exact_step(work),
+        }
+    }
+
     /// An exact step, if a sweep with it takes at most `work`. Samples are taken more finely.
-    pub(super) fn exact_step(&self, work: u64) -> Option<i64> {
+    fn exact_step(&self, work: u64) -> Option<i64> {
         let mut step = self.divisor;
         let finest = self.usual / MOST_SAMPLES;
         while !self.is_proved
@@ -89,7 +97,7 @@ impl<'a> Tariffs<'a> {
     }
 
     /// The finest step that is worth having, if a sweep with it takes at most `work`.
-    pub(super) fn rounded_step(&self, work: u64) -> Option<i64> {
+    fn rounded_step(&self, work: u64) -> Option<i64> {
         let finest = self.usual / MOST_STEPS;
         // Amounts that are multiples of the step lose nothing by rounding.
         let grain = if self.divisor as f64 <= self.usual / FEWEST_STEPS { self.divisor } else { 1 };
