@@ -1,30 +1,66 @@
-//! Sparse `L D L'` factors of a symmetric matrix, a row at a time, in a fixed order.
+//! Sparse `L D L'` factors of a symmetric matrix, a column at a time, in a fixed order.
 //!
 //! There is no pivoting, so the matrix should be quasi-definite, or nearly. In return the pattern is
 //! analysed once, the signs of `D` give the inertia, and a long factorisation can be interrupted.
+//!
+//! Neighbouring columns with the same rows form a supernode. Their updates are summed densely, and
+//! scattered once.
 
 use super::vector::{add_scaled, vectorised};
 
-/// A shorter column is not worth a look for a dense part.
-const SHORTEST_DENSE: usize = 24;
 /// Multiplications between two polls: a few milliseconds.
 const POLL_WORK: usize = 1 << 22;
-/// The most entries in the factor: 12 bytes each.
+/// The most entries in the factor: 12 bytes each, and as much again outside supernodes.
 const MOST_ENTRIES: usize = 20_000_000;
+
+/// The columns of one supernode that have an entry in some row, and how many entries each has from
+/// that row down.
+#[derive(Clone, Copy)]
+struct Update {
+    first: u32,
+    width: u32,
+    height: u32,
+}
 
 pub(crate) struct Ldl {
     /// The row of the matrix that is eliminated at each step: approximate minimum degree.
     order: Vec<usize>,
-    /// For each step, the matrix's entries up to the diagonal: their step, and their index as given.
-    entries: Vec<Vec<(usize, usize)>>,
-    /// The elimination tree; a root's parent is beyond the last step.
-    parents: Vec<usize>,
-    /// `L` below the diagonal, a column after another.
-    starts: Vec<usize>,
-    rows: Vec<u32>,
+    /// For each step, the matrix's entries from the diagonal down: their step, and their index as given.
+    entries: Groups<(usize, usize)>,
+    /// For each step, what the earlier columns take from its own.
+    updates: Groups<Update>,
+    /// The pattern of `L` below the diagonal, by columns, and its entries in the same order.
+    rows: Groups<u32>,
     lower: Vec<f64>,
     diagonal: Vec<f64>,
     work: usize,
+}
+
+/// Lists that are stored end to end.
+struct Groups<T> {
+    starts: Vec<usize>,
+    items: Vec<T>,
+}
+
+impl<T: Copy> Groups<T> {
+    /// Sorts items into their groups, and keeps their order within each.
+    fn new(groups: usize, keyed: impl Iterator<Item = (usize, T)> + Clone) -> Self {
+        let mut starts = vec![0; groups + 1];
+        keyed.clone().for_each(|(group, _)| starts[group + 1] += 1);
+        (0..groups).for_each(|group| starts[group + 1] += starts[group]);
+        let mut items: Vec<T> = keyed.clone().map(|(_, item)| item).collect();
+        let mut ends = starts.clone();
+        for (group, item) in keyed {
+            items[ends[group]] = item;
+            ends[group] += 1;
+        }
+        Self { starts, items }
+    }
+
+    #[inline(always)]
+    fn of(&self, group: usize) -> &[T] {
+        &self.items[self.starts[group]..self.starts[group + 1]]
+    }
 }
 
 impl Ldl {
@@ -34,40 +70,22 @@ impl Ldl {
         let mut sorted: Vec<_> = pattern.iter().map(|&(i, j)| (i.max(j), i.min(j))).collect();
         sorted.sort_unstable();
         sorted.dedup();
-        let columns: Vec<usize> =
-            (0..=size).map(|j| sorted.partition_point(|it| it.0 < j)).collect();
-        let rows: Vec<usize> = sorted.iter().map(|it| it.1).collect();
+        let upper = Groups::new(size, sorted.into_iter());
         let (order, step_of, _) =
-            amd::order(size, &columns, &rows, &amd::Control::default()).ok()?;
-        let mut entries = vec![Vec::new(); size];
-        for (index, &(i, j)) in pattern.iter().enumerate() {
-            entries[step_of[i].max(step_of[j])].push((step_of[i].min(step_of[j]), index));
-        }
-
-        let (mut parents, mut seen_at) = (vec![size; size], vec![size; size]);
-        let (mut counts, mut total) = (vec![0_usize; size], 0);
-        for (k, own) in entries.iter().enumerate() {
-            seen_at[k] = k;
-            for &(mut i, _) in own {
-                while seen_at[i] != k {
-                    (seen_at[i], parents[i]) = (k, parents[i].min(k));
-                    (counts[i], total) = (counts[i] + 1, total + 1);
-                    i = parents[i];
-                }
-            }
-            (total <= MOST_ENTRIES).then_some(())?;
-        }
-        let mut starts = vec![0];
-        counts.iter().for_each(|count| starts.push(starts[starts.len() - 1] + count));
+            amd::order(size, &upper.starts, &upper.items, &amd::Control::default()).ok()?;
+        let steps = pattern.iter().map(|&(i, j)| (step_of[i], step_of[j]));
+        let steps = steps.map(|(i, j)| (i.max(j), i.min(j)));
+        let rows = fill_in(&Groups::new(size, steps.clone()))?;
+        let entries = steps.enumerate().map(|(index, (row, column))| (column, (row, index)));
+        let work = (0..size).map(|k| rows.of(k).len()).map(|count| count * (count + 9) / 2);
         Some(Self {
             order,
-            entries,
-            parents,
-            starts,
-            rows: vec![0; total],
-            lower: vec![0.0; total],
+            entries: Groups::new(size, entries),
+            updates: updates(&rows),
+            lower: vec![0.0; rows.items.len()],
             diagonal: vec![0.0; size],
-            work: counts.iter().map(|count| count * (count + 9) / 2).sum::<usize>() + pattern.len(),
+            work: work.sum::<usize>() + pattern.len(),
+            rows,
         })
     }
 
@@ -85,34 +103,20 @@ impl Ldl {
         mut poll: impl FnMut() -> Result<(), E>,
     ) -> Result<bool, E> {
         let size = self.order.len();
-        let (mut row, mut seen_at, mut reached) =
-            (vec![0.0; size], vec![size; size], vec![0; size]);
-        let (mut ends, mut work) = (self.starts.clone(), 0);
+        let (mut column, mut sum, mut work) = (vec![0.0; size], Vec::new(), 0);
         for k in 0..size {
-            // The row's pattern is a set of paths in the tree, each put before those that it joins.
-            let mut top = size;
-            seen_at[k] = k;
-            for &(mut i, index) in &self.entries[k] {
-                row[i] += values[index];
-                let end = top;
-                while seen_at[i] != k {
-                    top -= 1;
-                    (seen_at[i], reached[top]) = (k, i);
-                    i = self.parents[i];
-                }
-                reached[top..end].reverse();
+            self.entries.of(k).iter().for_each(|&(row, index)| column[row] += values[index]);
+            for &update in self.updates.of(k) {
+                work += update.width as usize * update.height as usize;
+                self.subtract(update, &mut column, &mut sum);
             }
-            let mut pivot = std::mem::take(&mut row[k]);
-            for &i in &reached[top..] {
-                let (value, column) = (std::mem::take(&mut row[i]), self.starts[i]..ends[i]);
-                work += column.len();
-                subtract_column(&mut row, value, &self.rows[column.clone()], &self.lower[column]);
-                (self.rows[ends[i]], self.lower[ends[i]]) = (k as u32, value / self.diagonal[i]);
-                pivot -= self.lower[ends[i]] * value;
-                ends[i] += 1;
-            }
+            let pivot = column[k];
             if !pivot.is_normal() || pivot < 0.0 && negative == 0 {
                 return Ok(false);
+            }
+            for (&row, entry) in self.rows.of(k).iter().zip(&mut self.lower[self.rows.starts[k]..])
+            {
+                *entry = std::mem::take(&mut column[row as usize]) / pivot;
             }
             self.diagonal[k] = pivot;
             negative -= usize::from(pivot < 0.0);
@@ -124,13 +128,33 @@ impl Ldl {
         Ok(negative == 0)
     }
 
+    /// Applies an update to a `column` of the matrix. `sum` is room to work in.
+    #[inline(always)]
+    fn subtract(&self, update: Update, column: &mut [f64], sum: &mut Vec<f64>) {
+        let [first, width, height] =
+            [update.first, update.width, update.height].map(|it| it as usize);
+        let tail = |j: usize| self.rows.starts[j + 1] - height..self.rows.starts[j + 1];
+        let term = |j: usize| (self.lower[tail(j).start] * self.diagonal[j], &self.lower[tail(j)]);
+        let (factor, entries) = if width == 1 {
+            term(first)
+        } else {
+            sum.clear();
+            sum.resize(height, 0.0);
+            vectorised(
+                #[inline(always)]
+                || add_terms(sum, first..first + width, term),
+            );
+            (1.0, &sum[..])
+        };
+        for (&row, entry) in self.rows.items[tail(first)].iter().zip(entries) {
+            column[row as usize] -= factor * entry;
+        }
+    }
+
     /// Overwrites a right side with the solution.
     pub(crate) fn solve(&self, side: &mut [f64]) {
         let mut x: Vec<f64> = self.order.iter().map(|&i| side[i]).collect();
-        let column = |k: usize| {
-            let own = self.starts[k]..self.starts[k + 1];
-            self.rows[own.clone()].iter().zip(&self.lower[own])
-        };
+        let column = |k: usize| self.rows.of(k).iter().zip(&self.lower[self.rows.starts[k]..]);
         for k in 0..x.len() {
             let known = x[k];
             column(k).for_each(|(&below, entry)| x[below as usize] -= entry * known);
@@ -143,25 +167,59 @@ impl Ldl {
     }
 }
 
-/// `target -= factor * column`. The last rows of a factor are usually dense, and go much faster.
-#[inline]
-fn subtract_column(target: &mut [f64], factor: f64, rows: &[u32], entries: &[f64]) {
-    let mut scattered = rows.len();
-    if let Some(&last) = rows.last().filter(|_| rows.len() >= SHORTEST_DENSE) {
-        let is_consecutive = |from: &usize| (last - rows[*from]) as usize == rows.len() - 1 - from;
-        let candidates = [0, 1, 2, 4].map(|eighths| rows.len() * eighths / 8);
-        if let Some(from) = candidates.into_iter().find(is_consecutive) {
-            vectorised(
-                #[inline(always)]
-                || add_scaled(&mut target[rows[from] as usize..], -factor, &entries[from..]),
-            );
-            scattered = from;
+/// The rows of each column of the factor, from the columns of each row of the matrix. A row of the
+/// factor is a union of paths in the elimination tree. `None` if there are too many.
+fn fill_in(columns: &Groups<usize>) -> Option<Groups<u32>> {
+    let size = columns.starts.len() - 1;
+    let (mut parents, mut seen_at, mut filled) = (vec![size; size], vec![size; size], Vec::new());
+    for k in 0..size {
+        seen_at[k] = k;
+        for mut i in columns.of(k).iter().copied() {
+            while seen_at[i] != k {
+                (seen_at[i], parents[i]) = (k, parents[i].min(k));
+                filled.push((i as u32, k as u32));
+                i = parents[i];
+            }
         }
+        (filled.len() <= MOST_ENTRIES).then_some(())?;
     }
-    rows[..scattered]
-        .iter()
-        .zip(entries)
-        .for_each(|(&row, entry)| target[row as usize] -= factor * entry);
+    Some(Groups::new(size, filled.iter().map(|&(column, row)| (column as usize, row))))
+}
+
+/// A supernode updates each row of its first column, with those of its columns that come before it.
+fn updates(rows: &Groups<u32>) -> Groups<Update> {
+    let steps: Vec<usize> = (0..rows.starts.len() - 1).collect();
+    let is_joined = |&j: &usize, &next: &usize| {
+        rows.of(j).first() == Some(&(next as u32)) && rows.of(j).len() == rows.of(next).len() + 1
+    };
+    let each = steps.chunk_by(is_joined).flat_map(|supernode| {
+        let (first, own) = (supernode[0] as u32, rows.of(supernode[0]));
+        own.iter().enumerate().map(move |(place, &row)| {
+            let width = (row - first).min(supernode.len() as u32);
+            (row as usize, Update { first, width, height: (own.len() - place) as u32 })
+        })
+    });
+    Groups::new(steps.len(), each)
+}
+
+/// Adds multiples of vectors to `sum`, four in one pass.
+#[inline(always)]
+fn add_terms<'a>(
+    sum: &mut [f64],
+    mut indices: std::ops::Range<usize>,
+    term: impl Fn(usize) -> (f64, &'a [f64]),
+) {
+    while indices.len() >= 4 {
+        let j = indices.start;
+        let ((a, p), (b, q), (c, r), (d, s)) = (term(j), term(j + 1), term(j + 2), term(j + 3));
+        for ((((sum, p), q), r), s) in sum.iter_mut().zip(p).zip(q).zip(r).zip(s) {
+            *sum += (a * p + b * q) + (c * r + d * s);
+        }
+        indices.start += 4;
+    }
+    for (factor, entries) in indices.map(term) {
+        add_scaled(sum, factor, entries);
+    }
 }
 
 #[cfg(test)]

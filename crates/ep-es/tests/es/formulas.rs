@@ -31,10 +31,10 @@ fn hanging(links: usize) -> f64 {
 }
 
 #[test]
-fn a_chain_of_400_variables_hangs_within_the_price_of_fifty_difference_gradients() {
-    let least = hanging(200);
-    let options = budget(20_000).target(least * (1.0 - 1e-7));
-    let outcome = solve(&EvolutionStrategy::default(), chain(200), &options);
+fn a_chain_of_a_thousand_variables_hangs_in_fewer_evaluations_than_one_difference_gradient() {
+    let least = hanging(500);
+    let options = budget(1000).target(least * (1.0 - 1e-7));
+    let outcome = solve(&EvolutionStrategy::default(), chain(500), &options);
     assert_reaches(&outcome, least, -1e-6 * least);
 }
 

@@ -18,7 +18,7 @@ const RESTORATION_PENALTY: f64 = 100.0;
 /// Its barrier starts as heavy as the largest miss, up to this.
 const HEAVIEST_BARRIER: f64 = 100.0;
 /// It is drawn towards its start only weakly, as the constraints may lie many units away.
-const PROXIMITY: f64 = 0.01;
+const PROXIMITY: f64 = 1e-3;
 /// Restoration ends when this share of the violation is left.
 const RESTORED: f64 = 1e-3;
 /// A constraint is being missed on purpose when its multiplier reaches this share of the penalty.
@@ -28,19 +28,26 @@ const SOLVED: f64 = 10.0;
 /// The weight then falls to this share of itself, or to this power if that is less.
 const BARRIER_FALL: (f64, f64) = (0.2, 1.5);
 /// A scaled cost counts as at least this for each variable, so that a cost of zero can be reached.
+/// Yet steep slopes must not loosen the tolerance by more than this factor, in the cost's own units.
 const LEAST_COST: f64 = 1e-3;
-/// A smaller weight would put values within rounding of their bounds.
-const LEAST_BARRIER: f64 = 1e-13;
+/// A smaller weight is lost in rounding.
+const LEAST_BARRIER: f64 = 1e-16;
 /// Errors in the gradient are measured against multipliers that are this large on average.
 const LARGE_MULTIPLIER: f64 = 10.0;
 /// A feasible point with this error is good enough, if so many iterations in a row do no better.
 const ACCEPTABLE: (f64, usize) = (1e-6, 8);
 /// So is one from which no step is accepted, at a weight this small.
 const NEARLY_SOLVED: f64 = 1e-5;
-/// The search for the optimum is stuck after this many iterations in a row at the penalty.
+/// The penalty is too low after this many iterations at it, unless the miss has fallen to the share.
 const PATIENCE: usize = 6;
+const PROGRESS: f64 = 0.8;
+/// From this penalty on, raising it is no remedy, and the search for the optimum is stuck.
+const HIGH_PENALTY: f64 = 1e4;
+/// A light barrier blocks the steps from a start that misses by this many times its weight. So the
+/// elastic amounts take up the miss, and the weight rises to at most the second number.
+const FAR_OUTSIDE: (f64, f64) = (100.0, 1e-3);
 /// A variable that has moved this many units needs a new one.
-const DRIFT: f64 = 1e3;
+pub(super) const DRIFT: f64 = 1e3;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Goal {
@@ -123,6 +130,9 @@ impl<'p, 'a> Barrier<'p, 'a> {
                 false => [Unknown::held(0.0); SIGNS.len()],
             });
         }
+        // An inequality's multiplier starts at its slack's, so that the first Hessian is curved.
+        let slacks = unknowns[x.len()..].iter().step_by(SIGNS.len());
+        let multipliers = slacks.map(|slack| -slack.force()).collect();
         program.kkt.forget_corrections();
         Self {
             program,
@@ -132,7 +142,7 @@ impl<'p, 'a> Barrier<'p, 'a> {
             origin,
             units,
             cost_scale,
-            multipliers: vec![0.0; scales.len()],
+            multipliers,
             residuals: vec![0.0; scales.len()],
             scales,
             lagrangian: vec![0.0; unknowns.len()],
@@ -147,20 +157,21 @@ impl<'p, 'a> Barrier<'p, 'a> {
 
     /// Iterates until the phase ends, and counts the `iterations` down.
     pub(super) fn solve(&mut self, run: &mut Run<'_>, iterations: &mut usize) -> Result<End, Halt> {
-        let (mut acceptable, mut saturated, mut is_absorbed) =
-            (0, 0, self.goal == Goal::Feasibility);
-        let first_miss = self.total_miss();
-        if is_absorbed {
-            self.absorb_residuals();
+        let (first_miss, is_restoring) = (self.total_miss(), self.goal == Goal::Feasibility);
+        let (mut acceptable, mut is_absorbed) = (0, is_restoring);
+        if is_restoring {
+            self.absorb_residuals(HEAVIEST_BARRIER);
+        } else if self.mu < Newton::default().barrier && first_miss > FAR_OUTSIDE.0 * self.mu {
+            self.absorb_residuals(FAR_OUTSIDE.1);
         }
+        // The iterations in a row at which constraints were missed on purpose, and by how much before.
+        let (mut saturated, mut milestone) = (0, first_miss);
         while *iterations > 0 {
             *iterations -= 1;
             self.linearise();
-            let violation = self.program.violation();
+            let (violation, miss) = (self.program.violation(), self.total_miss());
             let is_feasible = violation <= NEARLY_FEASIBLE;
-            if self.goal == Goal::Feasibility
-                && (is_feasible || self.total_miss() <= RESTORED * first_miss)
-            {
+            if is_restoring && (is_feasible || miss <= RESTORED * first_miss) {
                 return Ok(End::Restored);
             }
             if is_feasible {
@@ -169,42 +180,40 @@ impl<'p, 'a> Barrier<'p, 'a> {
             let is_solved = self.lower_barrier();
             let is_acceptable = self.mu.max(self.error()) <= ACCEPTABLE.0;
             acceptable = if is_acceptable { acceptable + 1 } else { 0 };
+            // Where the constraints leave no interior, multipliers saturate with nothing missed.
             let is_saturated = self.multipliers.iter().any(|y| y.abs() > SATURATED * self.penalty);
-            saturated = if is_saturated && !is_feasible && self.goal != Goal::Feasibility {
-                saturated + 1
-            } else {
-                0
+            let is_missed = is_saturated && !is_feasible && self.largest_elastic() > self.mu;
+            (saturated, milestone) = match is_missed && miss > PROGRESS * milestone {
+                true => (saturated + 1, milestone),
+                false => (0, miss),
             };
-            if saturated > PATIENCE {
-                return Ok(End::Stuck);
+            let is_short = is_solved && violation > Limit::FEASIBLE;
+            if !is_restoring && (saturated > PATIENCE || is_short) {
+                if self.penalty < HIGH_PENALTY {
+                    self.raise_penalty();
+                    saturated = 0;
+                } else if saturated > PATIENCE {
+                    return Ok(End::Stuck);
+                }
             }
-            if is_solved && self.goal == Goal::Feasibility && !is_saturated {
+            if is_solved && is_restoring && !is_saturated {
                 return Ok(End::Restored);
             }
-            if is_solved && (violation <= Limit::FEASIBLE || self.goal == Goal::Feasibility)
-                || acceptable > ACCEPTABLE.1
-            {
+            if is_solved && (!is_short || is_restoring) || acceptable > ACCEPTABLE.1 {
                 return Ok(End::Converged);
             }
-            if self
-                .origin
-                .iter()
-                .zip(&self.unknowns)
-                .any(|(from, it)| (it.value - from).abs() > DRIFT)
-            {
+            if self.offsets(self.unknowns.iter().map(|it| it.value)).any(|it| it.abs() > DRIFT) {
                 return Ok(End::Drifted);
             }
             if self.step(run)? {
                 is_absorbed = false;
             } else if is_acceptable || is_feasible && self.mu <= NEARLY_SOLVED {
                 return Ok(End::Converged);
-            } else if is_absorbed
-                || self.goal != Goal::Feasibility && self.total_residual() > self.mu
-            {
+            } else if is_absorbed || !is_restoring && self.total_residual() > self.mu {
                 return Ok(End::Stuck);
             } else {
                 self.evaluate(run, None)?;
-                self.absorb_residuals();
+                self.absorb_residuals(if is_restoring { HEAVIEST_BARRIER } else { FAR_OUTSIDE.1 });
                 is_absorbed = true;
             }
             self.program.differentiate(run, &self.units);
@@ -214,12 +223,12 @@ impl<'p, 'a> Barrier<'p, 'a> {
 
     /// Lowers the barrier's weight while its problem is solved. Says whether the last one is.
     fn lower_barrier(&mut self) -> bool {
-        // Each active bound adds the weight to the cost.
-        let size = (self.cost_scale * self.program.functions.value(0)).abs() / self.x.len() as f64;
+        // Each active bound adds the weight to the cost, so both are taken for one variable.
+        let unit = self.cost_scale.abs() / self.x.len() as f64;
+        let size = unit * self.program.functions.value(0).abs();
+        let size = size.clamp(LEAST_COST, 1.0).min(size.max(unit) / LEAST_COST);
         let last = match self.goal {
-            Goal::Optimum { .. } => {
-                (self.tolerance * size.clamp(LEAST_COST, 1.0)).max(LEAST_BARRIER)
-            }
+            Goal::Optimum { .. } => (self.tolerance * size).max(LEAST_BARRIER),
             Goal::Feasibility => ACCEPTABLE.0,
         };
         while self.error() <= SOLVED * self.mu {
@@ -231,6 +240,23 @@ impl<'p, 'a> Barrier<'p, 'a> {
             self.linearise();
         }
         false
+    }
+
+    fn largest_elastic(&self) -> f64 {
+        let own = self.unknowns[self.x.len()..].chunks_exact(SIGNS.len());
+        own.map(|own| own[1].value.max(own[2].value)).fold(0.0, f64::max)
+    }
+
+    /// Makes a miss dearer. The multipliers of the elastic amounts rise by as much, which keeps
+    /// them in balance.
+    fn raise_penalty(&mut self) {
+        let rise = (super::PENALTY.1 - 1.0) * self.penalty;
+        for own in self.unknowns[self.x.len()..].chunks_exact_mut(SIGNS.len()) {
+            own[1..].iter_mut().filter(|it| !it.is_held()).for_each(|it| it.press_down(rise));
+        }
+        self.penalty += rise;
+        self.filter.clear();
+        self.linearise();
     }
 
     /// The scaled amounts by which the point last evaluated misses the constraints.
@@ -333,8 +359,8 @@ impl<'p, 'a> Barrier<'p, 'a> {
     }
 
     /// Gives the elastic amounts the best values that leave no residual. From there the next step
-    /// leads downhill, whatever stopped the last one.
-    fn absorb_residuals(&mut self) {
+    /// leads downhill, whatever stopped the last one. The barrier's weight may rise to `heaviest`.
+    fn absorb_residuals(&mut self, heaviest: f64) {
         let mut misses = vec![0.0; self.scales.len()];
         let first = |i: usize| self.x.len() + SIGNS.len() * i;
         for (i, miss) in misses.iter_mut().enumerate() {
@@ -342,7 +368,7 @@ impl<'p, 'a> Barrier<'p, 'a> {
         }
         // A heavier barrier rounds the penalty's corner, and lets the point off its bounds.
         let largest = misses.iter().fold(0.0, |most, it| it.abs().max(most));
-        self.mu = self.mu.max(largest.min(HEAVIEST_BARRIER));
+        self.mu = self.mu.max(largest.min(heaviest));
         let width = self.mu / self.penalty;
         for (i, miss) in misses.into_iter().enumerate().filter(|&(i, _)| self.scales[i] > 0.0) {
             let lesser = 0.5 * (width + width * width / (miss.hypot(width) + miss.abs()));

@@ -3,7 +3,7 @@
 //! A trial point is accepted if it lowers either the barrier objective or the residual, and no
 //! earlier point was better in both. The constants are those of Wächter and Biegler.
 
-use super::barrier::{Barrier, SIGNS};
+use super::barrier::{Barrier, DRIFT, SIGNS};
 use crate::{Halt, Run};
 
 /// A step goes at most this share of the way to a bound, or all but the barrier's weight.
@@ -89,7 +89,10 @@ impl Barrier<'_, '_> {
         let slope = moving.map(|(k, it)| {
             (self.gradient[k] + self.mu * it.barrier_slope()) * direction.unknowns[k]
         });
-        let (slope, mut length) = (slope.sum(), direction.longest.0);
+        // Where the model has next to no curvature, its step means nothing beyond its direction.
+        let steps = direction.unknowns[..self.variables()].iter();
+        let farthest = steps.fold(0.0, |most, step| step.abs().max(most));
+        let (slope, mut length) = (slope.sum(), direction.longest.0.min(DRIFT / farthest));
         for halvings in 0..=MOST_HALVINGS {
             self.filter.damping = match halvings < DAMPING.0 {
                 true => 0.0,
@@ -100,7 +103,10 @@ impl Barrier<'_, '_> {
                 self.advance(&direction, length);
                 return Ok(true);
             }
-            if halvings == 0 && trial.residual >= here.residual && trial.residual.is_finite() {
+            if length == direction.longest.0
+                && trial.residual >= here.residual
+                && trial.residual.is_finite()
+            {
                 // The second-order correction allows for how the constraints have curved away.
                 let curved =
                     |i: usize| length * self.residuals[i] + self.residual(i, |k| values[k]);

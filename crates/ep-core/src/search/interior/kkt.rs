@@ -1,20 +1,21 @@
 //! The linear system of a Newton step: `[H + Σ, J'; J, -D]`, for the variables and the multipliers.
 
 use crate::formula::SparseDerivatives;
-use crate::numeric::Ldl;
+use crate::numeric::{Ldl, add_scaled, difference, dot};
 use crate::{Halt, Run};
 
 /// What the two blocks' diagonals are pushed apart by, so that no pivoting is needed. Iterative
 /// refinement takes the second back.
 const REGULARISATION: (f64, f64) = (1e-9, 1e-8);
-/// The first correction of the Hessian, and the largest.
-const CORRECTIONS: (f64, f64) = (1e-4, 1e20);
+/// The first correction of the Hessian, and the largest: beyond it, steps are lost in rounding.
+const CORRECTIONS: (f64, f64) = (1e-4, 1e12);
 /// A correction starts at this share of the last one, and grows by the factor until it is enough.
 const CORRECTION_CHANGE: (f64, f64) = (1.0 / 3.0, 8.0);
 /// After this many corrections in a row, only one factorisation in as many is tried without.
 const RETRY_PERIOD: usize = 3;
-/// The most rounds of iterative refinement.
-const REFINEMENTS: usize = 4;
+/// The most rounds of refinement, each of which must remove this share of the squared residual.
+const REFINEMENTS: usize = 12;
+const LEAST_GAIN: f64 = 0.01;
 /// The relative residual at which refinement stops.
 const ACCURATE: f64 = 1e-11;
 
@@ -107,36 +108,46 @@ impl Kkt {
         Ok(None)
     }
 
-    /// The solution for a right side, improved for as long as its residual halves.
+    /// The solution for a right side. The factor is of a regularised matrix, and preconditions the
+    /// method of generalised conjugate residuals. Plain iterative refinement would crawl wherever the
+    /// constraints are nearly dependent, as those of a long chain are.
     pub(super) fn solve(&self, side: &[f64]) -> Vec<f64> {
-        let largest = |vector: &[f64]| vector.iter().fold(0.0, |most, entry| entry.abs().max(most));
         let mut solution = side.to_vec();
         self.ldl.solve(&mut solution);
-        let mut residual = self.residual(side, &solution);
-        for _ in 0..REFINEMENTS {
-            let before = largest(&residual);
-            if before <= ACCURATE * largest(side) {
+        let mut residual = difference(side, &self.times(&solution));
+        let enough = ACCURATE * ACCURATE * dot(side, side);
+        // Earlier directions with their images, which are orthonormal.
+        let mut earlier: Vec<(Vec<f64>, Vec<f64>)> = Vec::new();
+        while earlier.len() < REFINEMENTS && dot(&residual, &residual) > enough {
+            let mut direction = residual.clone();
+            self.ldl.solve(&mut direction);
+            let mut image = self.times(&direction);
+            for (old_direction, old_image) in &earlier {
+                let overlap = dot(&image, old_image);
+                add_scaled(&mut image, -overlap, old_image);
+                add_scaled(&mut direction, -overlap, old_direction);
+            }
+            let length = dot(&image, &image).sqrt();
+            image.iter_mut().chain(&mut direction).for_each(|entry| *entry /= length);
+            let share = dot(&residual, &image);
+            if !share.is_finite() || share * share < LEAST_GAIN * dot(&residual, &residual) {
                 break;
             }
-            self.ldl.solve(&mut residual);
-            let better: Vec<f64> = solution.iter().zip(&residual).map(|(a, b)| a + b).collect();
-            residual = self.residual(side, &better);
-            if largest(&residual) > 0.5 * before {
-                break;
-            }
-            solution = better;
+            add_scaled(&mut solution, share, &direction);
+            add_scaled(&mut residual, -share, &image);
+            earlier.push((direction, image));
         }
         solution
     }
 
-    fn residual(&self, side: &[f64], solution: &[f64]) -> Vec<f64> {
-        let mut residual = side.to_vec();
+    fn times(&self, vector: &[f64]) -> Vec<f64> {
+        let mut product = vec![0.0; vector.len()];
         for (&(i, j), value) in self.pattern.iter().zip(&self.values) {
-            residual[i] -= value * solution[j];
+            product[i] += value * vector[j];
             if i != j {
-                residual[j] -= value * solution[i];
+                product[j] += value * vector[i];
             }
         }
-        residual
+        product
     }
 }

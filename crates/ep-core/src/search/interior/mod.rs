@@ -2,7 +2,7 @@
 //!
 //! It follows Wächter and Biegler: Newton steps on a falling sequence of barrier problems, a
 //! correction of the Hessian until the step leads downhill, and a filter line search. Every
-//! constraint is elastic: it may be missed, at a high price. So one iteration serves for both their
+//! constraint is elastic: it may be missed, at a rising price. So one iteration serves for both their
 //! phases, the search for the optimum and the restoration of feasibility.
 
 mod barrier;
@@ -24,13 +24,18 @@ use reduction::Reduction;
 
 /// A gradient and a Hessian take about as long as this many evaluations, and count as such.
 const DERIVATIVES_COST: u64 = 4;
-/// A point is reported feasible with this violation, a tenth of what the checker allows.
+/// A point is reported feasible with this violation, a tenth of what the checker usually allows.
 const NEARLY_FEASIBLE: f64 = 1e-7;
 
 /// The start is moved inside its bounds by the barrier's weight, but at most by this many units.
 const LARGEST_MARGIN: f64 = 0.01;
-/// The first price of a scaled unit of violation, and its factor after each restoration.
-const PENALTY: (f64, f64) = (1e4, 10.0);
+/// The first price of a scaled unit of violation, and the factor by which it rises. It starts low
+/// because it also bounds the multipliers, which swamp the Hessian where there is no interior.
+const PENALTY: (f64, f64) = (20.0, 10.0);
+/// A value this near to a bound is all but on it, and a violation this small is all but mended.
+const ON_BOUND: f64 = 1e-5;
+/// The barrier's weight and the iterations for the refinement that mends it.
+const SETTLING: (f64, usize) = (1e-9, 30);
 /// The most times that a refinement is scaled afresh.
 const MOST_PHASES: usize = 16;
 
@@ -118,14 +123,16 @@ impl<'a> InteriorPoint<'a> {
     ) -> Result<Refined, Halt> {
         let reduction = Reduction::new(self, bounds);
         let (lower, upper) = (&reduction.lower, &reduction.upper);
-        let mut x: Vec<f64> =
-            (0..start.len()).map(|j| start[j].max(lower[j]).min(upper[j])).collect();
+        let mut x = reduction.nearest(start);
         let mut multipliers = vec![0.0; self.problem.nonlinear_ranges().len()];
         self.fallback = None;
         let mut has_converged = reduction.is_empty
             || lower == upper
             || self.solve(run, &reduction, &mut x, &mut multipliers, settings)?;
         self.evaluate(run, &x)?;
+        if has_converged {
+            self.settle_on_bounds(run, &reduction, &mut x, settings)?;
+        }
         let mut cost = self.cost();
         let mut is_feasible = cost.is_finite() && self.violation() <= NEARLY_FEASIBLE;
         if let Some(fallback) =
@@ -155,6 +162,10 @@ impl<'a> InteriorPoint<'a> {
             let mut barrier = Barrier::new(self, reduction, scaling, x, goal, settings);
             let end = barrier.solve(run, &mut settings.iterations)?;
             barrier.write_answer(x, multipliers);
+            if goal != Goal::Feasibility {
+                penalty = barrier.penalty;
+                goal = Goal::Optimum { penalty };
+            }
             match (end, goal) {
                 (End::Converged, _) => return Ok(true),
                 (End::Abandoned, _) | (End::Stuck, Goal::Feasibility) => break,
@@ -167,6 +178,45 @@ impl<'a> InteriorPoint<'a> {
             }
         }
         Ok(false)
+    }
+
+    /// Where the constraints leave no interior, as `x*y = 0` does, a barrier ends just short of
+    /// them. So the values that are all but on a bound are held there, and the rest refined again.
+    /// The functions are evaluated at `x`, before and after.
+    fn settle_on_bounds(
+        &mut self,
+        run: &mut Run<'_>,
+        reduction: &Reduction,
+        x: &mut Vec<f64>,
+        settings: Newton,
+    ) -> Result<(), Halt> {
+        let violation = self.violation();
+        if violation <= Limit::FEASIBLE || violation > ON_BOUND {
+            return Ok(());
+        }
+        let held = |(j, value): (usize, &f64)| {
+            let (lower, upper) = (reduction.lower[j], reduction.upper[j]);
+            let near = ON_BOUND * (upper - lower).min(1.0);
+            let bound = [lower, upper].into_iter().find(|it| (value - it).abs() <= near);
+            bound.map_or((lower, upper), |bound| (bound, bound))
+        };
+        let (lower, upper): (Vec<_>, Vec<_>) = x.iter().enumerate().map(held).unzip();
+        let face = Reduction::new(self, (&lower, &upper));
+        if face.is_empty || face.lower == reduction.lower && face.upper == reduction.upper {
+            return Ok(());
+        }
+        let mut settled = face.nearest(x);
+        self.evaluate(run, &settled)?;
+        if self.violation() > Limit::FEASIBLE {
+            let settings = Newton { barrier: SETTLING.0, iterations: SETTLING.1, ..settings };
+            self.solve(run, &face, &mut settled, &mut [], settings)?;
+            self.evaluate(run, &settled)?;
+        }
+        if self.cost().is_finite() && self.violation() < violation {
+            *x = settled;
+            return Ok(());
+        }
+        self.evaluate(run, x)
     }
 
     fn evaluate(&mut self, run: &mut Run<'_>, x: &[f64]) -> Result<(), Halt> {

@@ -44,6 +44,11 @@ impl Reduction {
         this
     }
 
+    /// The point within the bounds that is nearest to `x`.
+    pub(super) fn nearest(&self, x: &[f64]) -> Vec<f64> {
+        (0..x.len()).map(|j| x[j].max(self.lower[j]).min(self.upper[j])).collect()
+    }
+
     /// Drops a row that always holds, or turns it into bounds. Says whether it did.
     fn absorb(&mut self, row: &LinearRow, tolerance: f64) -> bool {
         let (mut least, mut most, mut held, mut size) = (0.0, 0.0, 0.0, 0.0);

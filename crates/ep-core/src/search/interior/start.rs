@@ -6,6 +6,9 @@ use super::InteriorPoint;
 use super::reduction::Reduction;
 use crate::{Halt, Run};
 
+/// A variable's unit is at least this share of its range, unless that is too wide to mean much.
+const SHARE_OF_RANGE: f64 = 0.1;
+const WIDEST_MEANT: f64 = 1e4;
 /// The most draws in search of a start at which all functions are defined.
 const MOST_DRAWS: usize = 30;
 /// The most projections, which end sooner at this scaled distance from the constraints.
@@ -41,7 +44,9 @@ impl InteriorPoint<'_> {
     ) -> Result<Option<Scaling>, Halt> {
         let mut units = Vec::with_capacity(x.len());
         for ((x, &lower), &upper) in x.iter_mut().zip(&reduction.lower).zip(&reduction.upper) {
-            let unit = x.abs().max(1.0).min(upper - lower);
+            let range = upper - lower;
+            let least = if range <= WIDEST_MEANT { SHARE_OF_RANGE * range } else { 0.0 };
+            let unit = x.abs().max(least).max(1.0).min(range);
             let inside = x.max(lower + margin * unit).min(upper - margin * unit);
             let is_free = lower < inside && inside < upper;
             *x = if is_free { inside } else { x.clamp(lower, upper) };

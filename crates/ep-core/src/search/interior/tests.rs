@@ -85,3 +85,33 @@ fn a_held_switch_closes_its_flow_exactly() {
     assert_eq!(found.x[0], 0.0);
     assert_abs_diff_eq!(found.x[1], 3.0, epsilon = 1e-6);
 }
+
+#[test]
+fn a_variable_that_nothing_holds_back_does_not_drift_away() {
+    let problem = variables("x y idle", 0.0, f64::INFINITY)
+        .minimize("x + y")
+        .constraint("x*y >= 4")
+        .constraint("x^2 <= idle");
+    let found = refine(problem, &[1.0; 3]);
+    assert!(found.has_converged && found.x[2] < 1e3, "{found:?}");
+    assert_abs_diff_eq!(found.cost, 4.0, epsilon = 1e-7);
+}
+
+#[test]
+fn a_product_that_must_vanish_does_so_as_closely_as_the_checker_asks() {
+    let problem = || {
+        variables("x y z", 0.0, 100.0)
+            .minimize("(x - 3)^2 + (y - 2)^2 + (z - 5)^2")
+            .constraint("x*y = 0")
+            .constraint("y*z = 0")
+    };
+    let found = refine(problem(), &[4.0, 1.0, 4.0]);
+    assert!(problem().build().unwrap().check(&found.x).unwrap().is_feasible(), "{found:?}");
+    assert_abs_diff_eq!(found.cost, 4.0, epsilon = 1e-6);
+}
+
+#[test]
+fn steep_slopes_do_not_loosen_a_minimum_of_zero() {
+    let problem = variables("x y", 0.0, 9.0).minimize("1e8*x + 1e8*y").constraint("x*y <= 4");
+    assert!(refine(problem, &[1.0, 1.0]).cost < 1e-5);
+}

@@ -1,8 +1,8 @@
 //! One unknown of a barrier problem, with the multipliers of its bounds.
 
 /// An unknown with one bound is drawn towards it by this share of the barrier's weight, or the
-/// barrier alone would push it to infinity.
-const DAMPING: f64 = 1e-4;
+/// barrier alone would push it to infinity. It rests some thirty units away, well short of a drift.
+const DAMPING: f64 = 0.03;
 /// A bound's multiplier stays within this factor of its value on the central path.
 const OFF_CENTRE: f64 = 1e10;
 
@@ -81,6 +81,11 @@ impl Unknown {
     /// The force with which the bounds push it up.
     pub(super) fn force(&self) -> f64 {
         self.multipliers[0] - self.multipliers[1]
+    }
+
+    /// Lets the lower bound bear so much more force.
+    pub(super) fn press_down(&mut self, force: f64) {
+        self.multipliers[0] += force;
     }
 
     /// How far the product of a gap and its multiplier is from `mu`.
