@@ -32,7 +32,7 @@ def tasks(plan: dict[str, Any], folder: Path) -> Iterator[Task]:
         for is_timed, peers in fitting_peers(problem, plan["peers"]).items():
             chosen = [peer for peer in peers if peer in (plan["peers"] or peers)]
             for solver in ["ep", *chosen] if chosen else []:
-                for seed in range(1, plan["seeds"] + 1):
+                for seed in plan["seeds"]:
                     budget = (seed, plan["seconds"], plan["evaluations"])
                     yield Task(str(path), is_timed, entry.get("best"), solver, *budget)
 

@@ -23,7 +23,6 @@ from .runs import ask
 from .summary import table
 
 FUNCTIONS = range(1, 25)
-INSTANCE = 1
 REACH = 5.0
 # COCO's own: 51 distances from the optimum, five to each power of ten.
 TARGETS = np.logspace(2, -8, 51)
@@ -33,24 +32,29 @@ WORKER = """\
 import json, sys, cocoex
 function = cocoex.BareProblem("bbob", *map(int, sys.argv[1:]))
 for line in sys.stdin:
-    print(float(function(list(json.loads(line)["x"].values())) - function.best_value()), flush=True)
+    print(float(function(list(json.loads(line)["x"].values()))), flush=True)
 """
 
 
 class Counted:
-    """A function less its optimum, which ends the run at the budget or at the last target."""
+    """A function that ends the run at the budget or at the last target. It hides its optimum."""
 
-    def __init__(self, number: int, variables: int, budget: int) -> None:
-        self.function = cocoex.BareProblem("bbob", number, variables, INSTANCE)
+    def __init__(self, number: int, variables: int, instance: int, budget: int) -> None:
+        self.function = cocoex.BareProblem("bbob", number, variables, instance)
         self.variables, self.budget = variables, budget
+        self.optimum = float(self.function.best_value())
         self.calls, self.best = 0, math.inf
 
     def __call__(self, x: Array) -> float:
-        if self.calls >= self.budget or self.best <= TARGETS[-1]:
+        if self.calls >= self.budget or self.best <= self.optimum + TARGETS[-1]:
             raise Spent
-        distance = float(self.function(x) - self.function.best_value())
-        self.calls, self.best = self.calls + 1, min(self.best, distance)
-        return distance
+        value = float(self.function(x))
+        self.calls, self.best = self.calls + 1, min(self.best, value)
+        return value
+
+    def share(self, value: float) -> float:
+        """The share of the targets that a value reaches."""
+        return float(np.mean(value <= self.optimum + TARGETS))
 
 
 def pycma(function: Counted, seed: int) -> None:
@@ -69,36 +73,38 @@ PEERS: dict[str, Callable[[Counted, int], None]] = {"pycma": pycma, "scipy-de": 
 
 
 def perform(plan: dict[str, Any], task: tuple[int, str, int]) -> tuple[float, int]:
-    """How near one run came to the optimum, and its calls."""
+    """The share of the targets that one run reached, and its calls. The seed is the instance."""
     (number, solver, seed), variables = task, plan["variables"]
+    function = Counted(number, variables, seed, plan["evaluations"])
     if solver != "ep":
-        function = Counted(number, variables, plan["evaluations"])
         with suppress(Spent):
             PEERS[solver](function, seed)
-        return function.best, function.calls
-    command = [sys.executable, "-c", WORKER, *map(str, (number, variables, INSTANCE))]
+        return function.share(function.best), function.calls
+    command = [sys.executable, "-c", WORKER, *map(str, (number, variables, seed))]
     box = [{"name": f"x{i}", "lower": -REACH, "upper": REACH} for i in range(variables)]
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "problem.json")
         path.write_text(json.dumps({"variables": box, "objective": {"command": command}}))
-        budget = ["--evaluations", plan["evaluations"], "--target", TARGETS[-1], "--seed", seed]
+        target = function.optimum + TARGETS[-1]
+        budget = ["--evaluations", plan["evaluations"], "--target", target, "--seed", seed]
         result = ask(plan["ep"], "solve", path, "--allow-command", "--threads", 1, *budget)
-    return result["objective"], result["evaluations"]
+    value = function.function([result["x"][variable["name"]] for variable in box])
+    return function.share(value), result["evaluations"]
 
 
 def share(runs: list[tuple[float, int]]) -> str:
-    return f"{fmean(np.mean(distance <= TARGETS) for distance, _ in runs):.0%}"
+    return f"{fmean(reached for reached, _ in runs):.1%}"
 
 
 def cell(runs: list[tuple[float, int]]) -> str:
-    calls = median(calls if distance <= TARGETS[-1] else math.inf for distance, calls in runs)
+    calls = median(calls if reached == 1 else math.inf for reached, calls in runs)
     return f"{share(runs)} in {calls:,.0f}" if math.isfinite(calls) else share(runs)
 
 
 def main() -> None:
     plan = json.loads(sys.argv[1])
     solvers = ["ep", *(peer for peer in PEERS if peer in (plan["peers"] or PEERS))]
-    numbers, seeds = plan["functions"] or FUNCTIONS, range(1, plan["seeds"] + 1)
+    numbers, seeds = plan["functions"] or FUNCTIONS, plan["seeds"]
     tasks = [(number, solver, seed) for number in numbers for solver in solvers for seed in seeds]
     with ProcessPoolExecutor(plan["jobs"]) as pool:
         runs = dict(zip(tasks, pool.map(partial(perform, plan), tasks), strict=True))

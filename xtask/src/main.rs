@@ -4,6 +4,7 @@ mod api;
 mod compare;
 mod convert;
 mod generate;
+mod growth;
 mod inclusions;
 mod install;
 mod peers;
@@ -26,6 +27,7 @@ enum Command {
     Compare(compare::Args),
     Inclusions(inclusions::Args),
     Generate(generate::Args),
+    Growth(growth::Args),
     Peers(peers::Args),
     Convert(convert::Args),
     Score(score::Args),
@@ -40,6 +42,7 @@ fn main() -> ExitCode {
         Command::Compare(args) => compare::run(&args),
         Command::Inclusions(args) => inclusions::run(&args),
         Command::Generate(args) => generate::run(&args),
+        Command::Growth(args) => growth::run(&args),
         Command::Peers(args) => peers::run(&args),
         Command::Convert(args) => convert::run(&args),
         Command::Score(args) => score::run(&args),

@@ -11,6 +11,10 @@ use serde_json::json;
 use crate::tools;
 
 const PEERS: [&str; 7] = ["highs", "scip", "slsqp", "scipy-de", "pygmo", "pymoo", "pycma"];
+/// Those that run on bbob.
+const BLACK_BOX_PEERS: [&str; 2] = ["scipy-de", "pycma"];
+/// COCO derives 32-bit seeds of its own from an instance's number.
+const LAST_SEED: i64 = 100_000;
 
 /// Run other optimisers and ep on the same problems, budgets and seeds
 #[derive(clap::Args)]
@@ -34,6 +38,10 @@ pub(crate) struct Args {
     /// Runs of each solver on each problem
     #[arg(long, value_name = "N", default_value_t = 1)]
     seeds: u32,
+    /// The first run's seed, which is also its instance of bbob; each further run adds one
+    #[arg(long, value_name = "N", default_value_t = 1,
+          value_parser = clap::value_parser!(u32).range(1..=LAST_SEED))]
+    seed: u32,
     /// Runs at a time; more than one for each core spoils the timed ones
     #[arg(long, value_name = "N", default_value_t = 1)]
     jobs: u32,
@@ -63,6 +71,9 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
             && args.evaluations.min(args.seeds).min(args.jobs) > 0,
         "--time, --evaluations, --seeds and --jobs must be above 0"
     );
+    for peer in args.peers.iter().filter(|_| args.bbob.is_some()) {
+        ensure!(BLACK_BOX_PEERS.contains(&peer.as_str()), "{peer} does not run on bbob");
+    }
     for folder in &args.folders {
         ensure!(folder.is_dir(), "{} is not a folder", folder.display());
     }
@@ -87,7 +98,7 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
         "peers": args.peers,
         "seconds": args.time,
         "evaluations": args.evaluations,
-        "seeds": args.seeds,
+        "seeds": (args.seed..args.seed.saturating_add(args.seeds)).collect::<Vec<_>>(),
         "jobs": args.jobs,
         "resume": args.resume,
     });

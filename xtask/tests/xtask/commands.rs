@@ -81,3 +81,10 @@ fn generate_writes_the_files_that_it_names() {
         assert_eq!(Problem::from_json(&text).unwrap().dimension(), 12);
     }
 }
+
+#[test]
+fn growth_reaches_the_optimum_of_every_model() {
+    let printed = xtask(&TempDir::new().unwrap(), "growth 400");
+    assert_eq!(printed.matches(" 400 ").count(), 4, "{printed}");
+    assert!(!printed.contains("missed"), "{printed}");
+}
