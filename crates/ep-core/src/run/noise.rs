@@ -27,6 +27,8 @@ const DRAWS_KEPT: usize = 1_024;
 const RECOMMENDATIONS_KEPT: usize = 64;
 /// A winner should keep its constraints by this many standard errors.
 const MARGIN: f64 = 2.0;
+/// The first entrant gives way only to one that is better by this many.
+const UPSET: f64 = 3.0;
 
 /// The points that may be best, in the stated problem's variables.
 #[derive(Default)]
@@ -210,6 +212,11 @@ impl Run<'_> {
         draws: u64,
     ) -> Result<Option<Vec<f64>>, Error> {
         let rounds = entrants.len().next_power_of_two().ilog2().max(1);
+        let clearly_beats = |(own, one): &((u8, f64), Sample), (rival, other): &(_, Sample)| {
+            let [a, b] = [one, other].map(|it| it.standard_error(0).unwrap_or(f64::INFINITY));
+            (own.0, own.1 + UPSET * a.hypot(b)) < *rival
+        };
+        let favourite = entrants.first().cloned();
         let mut field: Vec<Sample> =
             entrants.into_iter().map(|point| Sample::new(point, model.output_count())).collect();
         // A recommendation may break a linear row, where the user's code must not be called.
@@ -222,6 +229,12 @@ impl Run<'_> {
             }
             let mut ranked: Vec<_> = field.into_iter().map(|it| (self.standing(&it), it)).collect();
             ranked.sort_by(|(a, _), (b, _)| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+            // The first entrant rests on all the draws of the search, and a few more must not
+            // outvote them by luck.
+            let place = ranked.iter().position(|(_, it)| Some(&it.point) == favourite.as_ref());
+            if let Some(place) = place.filter(|&place| !clearly_beats(&ranked[0], &ranked[place])) {
+                ranked[..=place].rotate_right(1);
+            }
             ranked.truncate(ranked.len().div_ceil(2));
             field = ranked.into_iter().map(|(_, sample)| sample).collect();
         }

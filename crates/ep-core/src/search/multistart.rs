@@ -12,6 +12,9 @@ use crate::{Halt, Problem, Run};
 const SMALLEST: usize = 25;
 /// With more, they are so much slower that a smooth problem is left to this search alone.
 const LARGEST_DENSE: usize = 300;
+/// In between, it leads for so many evaluations times the square of the variables, and for at most
+/// this share of the budget.
+const LEAD: (u64, f64) = (5, 0.6);
 /// The first refinement may be the only one that ends, and gets this many iterations.
 const FIRST_ITERATIONS: usize = 1_500;
 /// A random first weight of the barrier lies between these.
@@ -43,8 +46,9 @@ enum Start {
 pub struct Multistart<'a> {
     problem: &'a Problem,
     method: InteriorPoint<'a>,
-    /// A feasible local minimum, and its cost.
+    /// Feasible local minima with their costs: the one that the search works from, and the best.
     parent: Option<(Vec<f64>, f64)>,
+    best: Option<(Vec<f64>, f64)>,
     failures: usize,
 }
 
@@ -59,7 +63,7 @@ impl<'a> Multistart<'a> {
     pub fn begin(run: &mut Run<'a>) -> Result<Option<Self>, Halt> {
         let problem = run.problem();
         let Some(method) = InteriorPoint::new(problem) else { return Ok(None) };
-        let mut this = Self { problem, method, parent: None, failures: 0 };
+        let mut this = Self { problem, method, parent: None, best: None, failures: 0 };
         if problem.dimension() < SMALLEST {
             return Ok(Some(this));
         }
@@ -79,17 +83,36 @@ impl<'a> Multistart<'a> {
         self.method.is_smooth()
     }
 
-    /// The feasible local minimum that the search is working from.
-    pub fn parent(&self) -> Option<&[f64]> {
+    /// The best feasible local minimum so far.
+    pub fn best(&self) -> Option<&[f64]> {
+        self.best.as_ref().map(|(x, _)| &x[..])
+    }
+
+    fn parent(&self) -> Option<&[f64]> {
         self.parent.as_ref().map(|(x, _)| &x[..])
     }
 
     /// Takes a feasible point as the parent, if it is better or the parent has had its time.
     pub fn offer(&mut self, x: &[f64], cost: f64) {
         let is_better = |(_, own): &(_, f64)| cost < own - CLEAR_GAIN * own.abs();
+        if self.best.as_ref().is_none_or(is_better) {
+            self.best = Some((x.to_vec(), cost));
+        }
         if self.parent.as_ref().is_none_or(is_better) || self.failures > PATIENCE {
             (self.parent, self.failures) = (Some((x.to_vec(), cost)), 0);
         }
+    }
+
+    /// Searches alone for as long as dense methods would take over their first few minima, unless
+    /// the problem is small or not smooth.
+    pub fn lead(&mut self, run: &mut Run<'_>, rng: &mut impl Rng) -> Result<(), Halt> {
+        let n = self.problem.dimension();
+        let last = if n >= SMALLEST && self.is_smooth() { LEAD.0 * (n as u64).pow(2) } else { 0 };
+        while run.evaluations() < last && run.progress() < LEAD.1 {
+            run.next_generation()?;
+            self.turn(run, rng)?;
+        }
+        Ok(())
     }
 
     /// Searches until a budget ends.
@@ -104,7 +127,8 @@ impl<'a> Multistart<'a> {
     pub fn turn(&mut self, run: &mut Run<'_>, rng: &mut impl Rng) -> Result<Refined, Halt> {
         let n = self.problem.dimension();
         let barrier = BARRIERS.1 * (BARRIERS.0 / BARRIERS.1).powf(rng.random());
-        let settings = Newton { barrier, ..Newton::default() };
+        let iterations = (Newton::default().iterations + n).min(FIRST_ITERATIONS);
+        let settings = Newton { barrier, iterations, ..Newton::default() };
         self.failures += 1;
         let kinds = [Start::Random, Start::Perturbed, Start::Forced, Start::Forced];
         let parent = self.parent().filter(|_| self.failures <= PATIENCE).map(<[f64]>::to_vec);

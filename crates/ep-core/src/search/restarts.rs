@@ -2,25 +2,39 @@
 //!
 //! As in Hansen's BIPOP scheme, two kinds of run share the effort. A global run starts anywhere,
 //! with twice the population of the last. A local one starts at the best point, with a small
-//! population and a small step.
+//! population and a small step. Where the objective has hills, one run of each kind is under way at
+//! a time, so that the floor of a poor valley does not use up the budget.
 
 use rand::{Rng, RngExt};
 
 use super::lagrangian::Lagrangian;
 use super::{Space, Standing};
 use crate::Halt;
-use crate::numeric::{Cma, Objective, Point};
+use crate::numeric::{Cma, Objective, Point, along, difference};
 
+/// The first global run has this many times the usual population.
+const FIRST_WIDENING: usize = 4;
+/// A population is cut down to leave the budget for this many generations a coordinate.
+const GENERATIONS: u64 = 30;
 /// The population stops doubling after this many times, and starts small again.
 const MOST_DOUBLINGS: u32 = 7;
 /// The first run's step is this share of a global run's, and a later local run's at least the second.
 const LOCAL_STEPS: (f64, f64) = (0.25, 0.01);
-/// Local runs that find nothing get this share of the effort of the global ones.
+/// A local run that trails the best point gets this share of the effort of the global ones.
 const LOCAL_SHARE: f64 = 0.3;
+/// The global runs wait until they are owed this many evaluations a coordinate.
+const HEAD_START: u64 = 30;
+/// Until a hill is seen, one is looked for after every so many evaluations a coordinate.
+const LOOK_PERIOD: u64 = 30;
 /// A global run ends when it trails the best point by this many times the spread of its own costs.
 const HOPELESS: f64 = 30.0;
 /// A local one may be crawling along a narrow valley, and is given longer.
 const HOPELESS_LOCALLY: f64 = 1e4;
+/// A look for hills takes this many points, spaced geometrically from this share of the way on.
+const PROBES: usize = 16;
+const NEAREST_PROBE: f64 = 0.05;
+/// Costs that differ by a smaller share show no hill.
+const ROUNDING: f64 = 1e-9;
 /// The most numbers that one generation may take, whatever population was asked for.
 const LARGEST_GENERATION: usize = 1 << 22;
 
@@ -34,10 +48,14 @@ pub struct Restarts {
     initial_step: f64,
     population: Option<usize>,
     global_runs: u32,
-    /// The effort of the global runs and of the local ones that found nothing.
-    global_effort: u64,
-    local_effort: Option<u64>,
-    current: Option<Attempt>,
+    has_begun: bool,
+    /// Whether a hill has been seen between two points, and the effort since the last look.
+    has_hills: bool,
+    unwatched: u64,
+    /// The effort that the global runs are owed.
+    owed: f64,
+    local: Option<Attempt>,
+    global: Option<Attempt>,
 }
 
 /// Where a stretch of generations has led.
@@ -56,57 +74,81 @@ impl Restarts {
             initial_step,
             population,
             global_runs: 0,
-            global_effort: 0,
-            local_effort: None,
-            current: None,
+            has_begun: false,
+            has_hills: false,
+            unwatched: 0,
+            owed: 0.0,
+            local: None,
+            global: None,
         }
     }
 
-    /// Runs generations until the run ends, or `is_last` has said so before one.
+    /// Whether the objective has been seen to rise and fall along a line.
+    pub fn has_hills(&self) -> bool {
+        self.has_hills
+    }
+
+    /// Advances the run whose turn it is until it ends, or `is_last` has said so before a generation.
     pub fn advance(
         &mut self,
         space: &mut Space<'_, '_>,
         rng: &mut impl Rng,
         mut is_last: impl FnMut(&mut Space<'_, '_>) -> Result<bool, Halt>,
     ) -> Result<Stretch, Halt> {
-        let mut attempt = self.current.take().unwrap_or_else(|| self.restart(space, rng));
+        let n = space.dimension() as u64;
+        let is_lost = space.best_standing() == Standing::WORST && self.local.is_none();
+        let is_global = self.has_begun && (is_lost || self.owed > (HEAD_START * n) as f64);
+        let paused = if is_global { self.global.take() } else { self.local.take() };
+        let mut attempt = paused.unwrap_or_else(|| self.restart(is_global, space, rng));
+        let effort = attempt.effort;
         let has_ended = loop {
             let is_last = is_last(space)?;
-            let has_ended = attempt.generation(space, rng)?;
+            let has_ended = attempt.generation(space, rng)?
+                || (is_global || self.has_hills) && attempt.is_hopeless(space.best_standing());
             if is_last || has_ended {
                 break has_ended;
             }
         };
         let mean = attempt.cma.mean().to_vec();
-        if !has_ended {
-            self.current = Some(attempt);
-            return Ok(Stretch { mean, result: None });
+        let spent = attempt.effort - effort;
+        self.unwatched += spent;
+        // With a given population, a generation takes exactly that many evaluations.
+        if !self.has_hills && self.population.is_none() && self.unwatched > LOOK_PERIOD * n {
+            (self.has_hills, self.unwatched) = (finds_hill(space, rng)?, 0);
         }
-        if attempt.is_global {
-            self.global_effort += attempt.effort;
-        } else {
-            let has_paid = attempt.standing.clearly_beats(attempt.to_beat);
-            *self.local_effort.get_or_insert(0) += if has_paid { 0 } else { attempt.effort };
+        let is_leading = attempt.standing <= space.best_standing();
+        self.owed += match (is_global, is_leading, self.has_hills) {
+            (true, true, _) => 0.0,
+            (true, false, _) => -(spent as f64),
+            (false, true, true) => spent as f64,
+            (false, false, true) => spent as f64 / LOCAL_SHARE,
+            // With no hill in sight, a local run is judged only when it has ended.
+            (false, false, false) if has_ended => attempt.effort as f64,
+            (false, _, false) => 0.0,
+        };
+        if !has_ended {
+            *if is_global { &mut self.global } else { &mut self.local } = Some(attempt);
+            return Ok(Stretch { mean, result: None });
         }
         Ok(Stretch { mean, result: Some(attempt.best) })
     }
 
-    fn restart(&mut self, space: &Space<'_, '_>, rng: &mut impl Rng) -> Attempt {
+    fn restart(&mut self, is_global: bool, space: &Space<'_, '_>, rng: &mut impl Rng) -> Attempt {
         let (n, m) = (space.dimension(), space.limits().len());
         let (mut sigma, mut population) = (self.initial_step, Cma::default_population(n));
         let has_best = space.best_standing() != Standing::WORST;
-        let is_global = self.local_effort.is_some_and(|local| {
-            !has_best || local as f64 >= LOCAL_SHARE * self.global_effort as f64
-        });
         if is_global {
-            population <<= 2.0 as u32 + self.global_runs % MOST_DOUBLINGS;
+            let affordable = space.run.evaluations_left() / (GENERATIONS * n as u64);
+            let doubled = (FIRST_WIDENING * population) << (self.global_runs % MOST_DOUBLINGS);
+            population = (doubled.min(affordable as usize)).max(2 * population);
             self.global_runs += 1;
-        } else if self.local_effort.is_some() {
+        } else if self.has_begun {
             sigma *= LOCAL_STEPS.1.powf(rng.random());
             population <<= rng.random_range(0..3);
         } else if has_best {
             sigma *= LOCAL_STEPS.0;
         }
+        self.has_begun = true;
         let mean = match is_global {
             true => space.random_point(rng),
             false if has_best => space.best().x.clone(),
@@ -122,12 +164,30 @@ impl Restarts {
             values: vec![0.0; population * m],
             is_global,
             effort: 0,
-            to_beat: space.best_standing(),
             standing: Standing::WORST,
             idle: 0,
             milestone: (Standing::WORST, f64::INFINITY),
         }
     }
+}
+
+/// Whether the cost rises and falls again on the way from the best point to a random one. That of a
+/// convex function never does, whatever its kinks.
+fn finds_hill(space: &mut Space<'_, '_>, rng: &mut impl Rng) -> Result<bool, Halt> {
+    let Point { x: best, mut cost, .. } = space.best().clone();
+    let way = difference(&space.random_point(rng), &best);
+    let count = PROBES.next_multiple_of(space.batch());
+    let share = |k: usize| NEAREST_PROBE.powf(k as f64 / count as f64);
+    let probes = space.points((0..count).rev().map(|k| along(&best, share(k), &way)).collect())?;
+    let mut has_risen = false;
+    for probe in probes {
+        if has_risen && probe.cost + ROUNDING * probe.cost.abs() < cost {
+            return Ok(true);
+        }
+        has_risen |= probe.cost > cost + ROUNDING * cost.abs();
+        cost = probe.cost;
+    }
+    Ok(false)
 }
 
 /// One run.
@@ -138,8 +198,6 @@ struct Attempt {
     values: Vec<f64>,
     is_global: bool,
     effort: u64,
-    /// The search's best point when the run began.
-    to_beat: Standing,
     best: Point,
     standing: Standing,
     /// The generations since the run last improved clearly or halved its spread, and where it stood.
@@ -173,9 +231,7 @@ impl Attempt {
         // The Lagrangian changes from one generation to the next, so its history says nothing. This
         // is about the time that the covariance matrix takes to be learnt afresh.
         let patience = 100 + 60 * n * n.isqrt() / cma.population();
-        let has_settled =
-            if m == 0 { cma.has_converged() } else { cma.has_collapsed() || self.idle > patience };
-        Ok(has_settled || self.is_hopeless(space.best_standing()))
+        Ok(if m == 0 { cma.has_converged() } else { cma.has_collapsed() || self.idle > patience })
     }
 
     fn is_hopeless(&self, best: Standing) -> bool {

@@ -65,17 +65,17 @@ const DELAYS: [f64; 5] = [0.0, 0.0, 10.0, 40.0, 20.0];
 
 pub(crate) fn search(settings: &Settings, run: &mut Run, mut rng: Stream) -> Result<(), Halt> {
     let mut multistart = if settings.refine { Multistart::begin(run)? } else { None };
-    if let Some(multistart) = &mut multistart
-        && multistart.is_smooth()
-        && Multistart::suffices_for(run.problem())
-    {
-        return multistart.search(run, &mut rng);
+    if let Some(multistart) = &mut multistart {
+        if multistart.is_smooth() && Multistart::suffices_for(run.problem()) {
+            return multistart.search(run, &mut rng);
+        }
+        multistart.lead(run, &mut rng)?;
     }
     let Some(space) = &mut Space::open(run)? else { return Ok(()) };
     if space.run.is_noisy() {
         return search_under_noise(space, &mut rng);
     }
-    if let Some(found) = multistart.as_ref().and_then(Multistart::parent) {
+    if let Some(found) = multistart.as_ref().and_then(Multistart::best) {
         space.point_from_full(found)?;
     }
     let (n, m) = (space.dimension(), space.limits().len());

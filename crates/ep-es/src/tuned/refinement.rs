@@ -55,7 +55,7 @@ impl Refiner {
         let usual = Sqp { first_step: STEP_BY_VALUE, ..Sqp::new(n) };
         let thorough = Sqp { iterations: POLISH_ITERATIONS + n, tolerance: THOROUGH, ..usual };
         let found = refine(thorough, space.best().clone(), Scaling::ByValue, space)?;
-        for differences in WIDE_STEPS.map(Differences::Wide) {
+        for differences in WIDE_STEPS.map(Differences::Over) {
             let before = space.best_standing();
             let wide = Sqp { iterations: WIDE_ITERATIONS, tolerance: ROUGH, differences, ..usual };
             let other = refine(wide, space.best().clone(), Scaling::ByRange, space)?;

@@ -5,7 +5,7 @@ mod hessian;
 mod minimise;
 mod subproblem;
 
-use ep_core::internal::numeric::{Descent, Sqp};
+use ep_core::internal::numeric::{Descent, Differences, Sqp};
 use ep_core::internal::search::Space;
 use ep_core::internal::settings;
 use ep_core::{Class, Error, Halt, Problem, Refusal, Run, Solver};
@@ -84,7 +84,7 @@ impl Solver for Gradient {
         };
         descend(&mut descent)?;
         if tolerance < COARSE {
-            descent.tighten(tolerance);
+            descent.tighten(tolerance, Differences::SecondOrder);
             descend(&mut descent)?;
         }
         Ok(())

@@ -10,6 +10,8 @@ use crate::gradient::{ReducedGradient, coarse_descent};
 
 /// The relative accuracy to which a new best point is taken.
 const FINE: f64 = 1e-14;
+/// Relative steps for differences on a valley's floor, where the usual ones may span its curve.
+const NARROW_STEPS: [f64; 2] = [1e-7, 1e-9];
 /// A descent is abandoned when, at its recent pace, it is this many iterations behind the best point.
 const HOPELESS: f64 = 60.0;
 /// It is also abandoned this near to a better member, as a share of every range.
@@ -47,11 +49,19 @@ impl Search {
         let is_vertex = descent.subproblem().is_vertex(&point.x);
         if is_clearly_below(point.cost, self.polished) {
             if !is_vertex {
-                descent.tighten(FINE);
+                descent.tighten(FINE, Differences::SecondOrder);
                 descent.run(space, |_| false)?;
+                for step in NARROW_STEPS {
+                    let before = descent.point().cost;
+                    descent.tighten(FINE, Differences::Over(step));
+                    descent.run(space, |_| false)?;
+                    if descent.point().cost >= before {
+                        break;
+                    }
+                }
                 point = polish_by_value(space, descent.point().clone())?;
             }
-            self.polished = point.cost;
+            self.polished = space.best().cost;
         }
         drop(descent);
         if is_vertex {

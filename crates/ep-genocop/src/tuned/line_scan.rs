@@ -1,15 +1,19 @@
-//! A global search along one edge at a time. Where the objective is nearly a sum over its
+//! A global search along one line at a time. Where the objective is nearly a sum over its
 //! variables, this finds each one's best valley in a few dozen evaluations.
 
 use ep_core::Halt;
-use ep_core::internal::numeric::Objective;
+use ep_core::internal::numeric::{Objective, Point, along};
 use ep_core::internal::search::Space;
 use rand::seq::IteratorRandom;
 use rand::{Rng, RngExt};
 
+use super::conjugate::{self, conjugate_directions};
 use super::variation::room_along;
 use crate::tableau::Tableau;
 
+/// The share of the turns that follow conjugate directions. The others follow the columns, which
+/// also lead off the bounds.
+const CONJUGATE_SHARE: f64 = 0.8;
 /// The most columns of one turn, and the points that are spread along each.
 const MOST_COLUMNS: usize = 12;
 const SAMPLES: usize = 14;
@@ -21,38 +25,75 @@ const ROUNDS: usize = 4;
 /// The golden section, for a step that a parabola does not give.
 const GOLDEN: f64 = 0.382;
 
-/// Moves the best point to the lowest valley that is found along each of some random columns.
+/// Moves the best point to the lowest valley that is found along each of some lines through it.
 pub(super) fn scan_lines(
     space: &mut Space,
     tableau: &mut Tableau,
     rng: &mut impl Rng,
 ) -> Result<(), Halt> {
     tableau.restart_at(space.region(), &space.best().x);
+    if space.dimension() <= conjugate::LARGEST && rng.random_bool(CONJUGATE_SHARE) {
+        let directions = conjugate_directions(space, tableau)?;
+        if !directions.is_empty() {
+            return scan_directions(space, directions, rng);
+        }
+    }
     let mut cost = space.best().cost;
     for column in (0..tableau.columns()).sample(rng, MOST_COLUMNS) {
-        let [down, up] = room_along(space.region(), tableau, column);
-        let window = (down + up) * NARROWEST_WINDOW.powf(rng.random());
-        let (low, high) = (-down.min(window), up.min(window));
-        let count = SAMPLES.next_multiple_of(space.batch());
-        let place = |k: usize| low + (high - low) * (k as f64 + rng.random::<f64>()) / count as f64;
-        let mut steps: Vec<f64> = (0..count).take_while(|_| low < high).map(place).collect();
-        let mut line = vec![(0.0, cost)];
-        for _ in 0..=ROUNDS {
-            let costs = space.costs(steps.len(), |index, x| {
-                x.copy_from_slice(tableau.point());
-                tableau.add_edge(column, steps[index], x);
-            })?;
-            line.extend(steps.into_iter().zip(costs));
-            line.sort_by(|a, b| a.0.total_cmp(&b.0));
-            steps = next_steps(&line, VALLEYS.max(space.batch()));
-        }
-        let lowest = line.into_iter().min_by(|a, b| a.1.total_cmp(&b.1));
-        if let Some((step, reached)) = lowest.filter(|lowest| lowest.1 < cost) {
+        let room = room_along(space.region(), tableau, column);
+        let line = |step: f64, x: &mut [f64]| {
+            x.copy_from_slice(tableau.point());
+            tableau.add_edge(column, step, x);
+        };
+        if let Some((step, reached)) = scan(space, line, cost, room, rng)? {
             tableau.slide(column, step);
             cost = reached;
         }
     }
     Ok(())
+}
+
+fn scan_directions(
+    space: &mut Space,
+    directions: Vec<Vec<f64>>,
+    rng: &mut impl Rng,
+) -> Result<(), Halt> {
+    let polytope = space.polytope();
+    for direction in directions.into_iter().sample(rng, MOST_COLUMNS) {
+        let Point { x: origin, cost, .. } = space.best().clone();
+        let widths =
+            polytope.scale().iter().zip(&direction).map(|(width, rate)| width / rate.abs());
+        let width = widths.fold(f64::MAX, f64::min);
+        let back: Vec<f64> = direction.iter().map(|rate| -rate).collect();
+        let room = [&back, &direction].map(|it| space.region().reach(&origin, it).min(width));
+        let line = |step: f64, x: &mut [f64]| x.copy_from_slice(&along(&origin, step, &direction));
+        scan(space, line, cost, room, rng)?;
+    }
+    Ok(())
+}
+
+/// The lowest step that is found along a `line` and its cost, if that is below the `cost` at step
+/// zero. `line` writes the point for a step.
+fn scan(
+    space: &mut Space,
+    line: impl Fn(f64, &mut [f64]),
+    cost: f64,
+    [down, up]: [f64; 2],
+    rng: &mut impl Rng,
+) -> Result<Option<(f64, f64)>, Halt> {
+    let window = (down + up) * NARROWEST_WINDOW.powf(rng.random());
+    let (low, high) = (-down.min(window), up.min(window));
+    let count = SAMPLES.next_multiple_of(space.batch());
+    let place = |k: usize| low + (high - low) * (k as f64 + rng.random::<f64>()) / count as f64;
+    let mut steps: Vec<f64> = (0..count).take_while(|_| low < high).map(place).collect();
+    let mut seen = vec![(0.0, cost)];
+    for _ in 0..=ROUNDS {
+        let costs = space.costs(steps.len(), |index, x| line(steps[index], x))?;
+        seen.extend(steps.into_iter().zip(costs));
+        seen.sort_by(|a, b| a.0.total_cmp(&b.0));
+        steps = next_steps(&seen, VALLEYS.max(space.batch()));
+    }
+    Ok(seen.into_iter().min_by(|a, b| a.1.total_cmp(&b.1)).filter(|lowest| lowest.1 < cost))
 }
 
 /// A step into each of the lowest valleys of the `line`, other than the one that it started in.

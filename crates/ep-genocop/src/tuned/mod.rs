@@ -1,5 +1,6 @@
 //! The tuned Genocop: a population of local minima, and operators suited to each kind of objective.
 
+mod conjugate;
 mod descent;
 mod edges;
 mod line_scan;
@@ -10,7 +11,7 @@ mod vertices;
 mod weights;
 
 use ep_core::internal::Stream;
-use ep_core::internal::numeric::Objective;
+use ep_core::internal::numeric::{Objective, Point};
 use ep_core::internal::presolve::{System, solve_linear};
 use ep_core::internal::search::{Multistart, Restarts, Schedule, Space, search_under_noise};
 use ep_core::{Halt, Run};
@@ -81,7 +82,7 @@ pub(crate) fn search(run: &mut Run, settings: &Settings, mut rng: Stream) -> Res
         if multistart.is_smooth() && run.problem().dimension() > LARGEST_FOR_FORMULAS {
             return multistart.search(run, &mut rng);
         }
-        found = multistart.parent().map(<[f64]>::to_vec);
+        found = multistart.best().map(<[f64]>::to_vec);
     }
     let Some(space) = &mut Space::open(run)? else { return Ok(()) };
     if space.run.is_noisy() {
@@ -115,7 +116,7 @@ pub(crate) fn search(run: &mut Run, settings: &Settings, mut rng: Stream) -> Res
     loop {
         space.widen();
         space.next_generation()?;
-        let (effort, best) = (space.effort(), space.best().cost);
+        let (effort, Point { x: before, cost: best, .. }) = (space.effort(), space.best().clone());
         let turn = schedule.next(OPERATORS.map(|operator| match operator {
             Operator::Surrogate if search.surrogate.is_none() => 0.0,
             Operator::Adaptation if space.dimension() > LARGEST_ADAPTED => 0.0,
@@ -126,6 +127,8 @@ pub(crate) fn search(run: &mut Run, settings: &Settings, mut rng: Stream) -> Res
             0 => typical_turn * IDLE_CHARGE,
             spent => (spent as f64).max(typical_turn / IDLE_CHARGE),
         };
+        let has_moved = space.are_apart(&before, &space.best().x);
+        search.landscape.note_turn(OPERATORS[turn], charge / typical_turn, has_moved);
         if is_clearly_below(space.best().cost, best) {
             charge *= REWARD;
             search.tableau.move_to(space.region(), &space.best().x);
@@ -184,6 +187,7 @@ impl Search {
                 let stretch = self
                     .restarts
                     .advance(space, &mut self.rng, |space| Ok(space.effort() >= last))?;
+                self.landscape.seems_convex = !self.restarts.has_hills();
                 let Some(result) = stretch.result else { return Ok(()) };
                 self.population.admit(space.region(), result);
             }

@@ -82,6 +82,40 @@ fn noise_is_averaged_out() {
     let noisy = move |x: &[f64]| cone(x).powi(2) + draws.lock().unwrap().random_range(-0.5..0.5);
     let problem = cube(3).minimize_fn(noisy).build().unwrap();
     let outcome = Genocop::default().solve(&problem, &Options::new().threads(1).noisy()).unwrap();
-    // A tenth of the noise's deviation.
-    assert!(cone(outcome.point()).powi(2) < 0.03, "{outcome}");
+    assert!(cone(outcome.point()).powi(2) < 0.01, "{outcome}");
+}
+
+/// How many of five seeds bring an objective of eight variables below 1e-8.
+fn successes(objective: fn(&[f64]) -> f64, evaluations: u64) -> usize {
+    let problem = cube(8).minimize_fn(objective).build().unwrap();
+    let succeeds = |&seed: &u64| {
+        let options = Options::new().seed(seed).evaluations(evaluations).target(1e-8);
+        Genocop::default().solve(&problem, &options).unwrap().objective().unwrap() <= 1e-8
+    };
+    (1..=5).filter(succeeds).count()
+}
+
+/// Each variable's offset from 1.3, plus half that of the one before.
+fn stages(x: &[f64]) -> impl Iterator<Item = f64> {
+    (0..x.len()).map(|j| x[j] - 1.3 + if j > 0 { 0.5 * (x[j - 1] - 1.3) } else { 0.0 })
+}
+
+#[test]
+fn stages_that_build_on_each_other_each_find_their_lowest_valley() {
+    // The second-best valley is far from the best, and the shallow ones between show no trend.
+    fn stage(z: f64) -> f64 {
+        let wells = [(0.0, 0.0), (-1.2, 0.8), (-2.4, 0.6), (-3.6, 0.1), (1.2, 0.7), (2.4, 0.3)];
+        wells.map(|(at, floor)| floor + 6.0 * (z - at).powi(2)).into_iter().fold(f64::MAX, f64::min)
+    }
+    assert_eq!(successes(|x| stages(x).map(stage).sum(), 12_000), 5);
+}
+
+#[test]
+fn a_valley_that_is_narrower_than_the_usual_differences_is_followed() {
+    // The curvature jumps on the valley's floor, which misleads a difference that spans it.
+    fn lopsided(x: &[f64]) -> f64 {
+        let term = |(j, z): (usize, f64)| 7.0_f64.powi(j as i32) * (z + 0.2 * z.abs()).powi(2);
+        stages(x).enumerate().map(term).sum()
+    }
+    assert!(successes(lopsided, 3_000) >= 4);
 }

@@ -91,6 +91,11 @@ impl Cma {
         self.distances.resize(population, 0.0);
     }
 
+    /// Multiplies the step size.
+    pub fn widen(&mut self, factor: f64) {
+        self.sigma *= factor;
+    }
+
     /// The centre of the distribution, which may lie a little outside the polytope.
     pub fn mean(&self) -> &[f64] {
         &self.mean

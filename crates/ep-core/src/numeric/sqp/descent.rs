@@ -122,11 +122,11 @@ impl<'a, S: Subproblem> Descent<'a, S> {
         &mut self.subproblem
     }
 
-    /// Goes on to a finer tolerance, with finer differences, and keeps what has been learnt.
-    pub fn tighten(&mut self, tolerance: f64) {
+    /// Goes on to a finer tolerance with other `differences`, and keeps what has been learnt.
+    pub fn tighten(&mut self, tolerance: f64, differences: Differences) {
         (self.settings.tolerance, self.crawls) = (tolerance, 0);
         if !self.is_exact {
-            (self.settings.differences, self.stale) = (Differences::SecondOrder, true);
+            (self.settings.differences, self.stale) = (differences, true);
         }
     }
 

@@ -15,8 +15,8 @@ pub enum Differences {
     Forward,
     /// Two evaluations on one side, for when the error of forward differences stops progress.
     SecondOrder,
-    /// The second order over this relative step, which reaches across noise and rounding.
-    Wide(f64),
+    /// The second order over this relative step. A wide one reaches across noise and rounding.
+    Over(f64),
 }
 
 impl Differences {
@@ -26,7 +26,7 @@ impl Differences {
         match self {
             Self::Forward => 4e-8,
             Self::SecondOrder => 8e-6,
-            Self::Wide(step) => step,
+            Self::Over(step) => step,
         }
     }
 
@@ -35,7 +35,7 @@ impl Differences {
     fn stencil(self) -> &'static [(f64, [f64; 2])] {
         match self {
             Self::Forward => &[(1.0, [1.0, 0.0])],
-            Self::SecondOrder | Self::Wide(_) => &[(0.5, [4.0, -8.0]), (1.0, [-1.0, 4.0])],
+            Self::SecondOrder | Self::Over(_) => &[(0.5, [4.0, -8.0]), (1.0, [-1.0, 4.0])],
         }
     }
 }
