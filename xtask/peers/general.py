@@ -6,7 +6,7 @@ from typing import Any
 import pyscipopt
 
 from .formulas import Unsupported, relations, translate
-from .model import sign_of
+from .model import meets_usual_tolerance, sign_of
 
 FUNCTIONS = {name: getattr(pyscipopt, name) for name in ("sqrt", "exp", "log", "sin", "cos")}
 FUNCTIONS["abs"] = abs
@@ -61,4 +61,8 @@ def scip(
         inside = min(max(best[column], column.getLbOriginal()), column.getUbOriginal())
         return float(inside if column.vtype() == "CONTINUOUS" else round(inside))
 
-    return {name: settled(column) for name, column in variables.items()}, model.getSolTime(best)
+    point = {name: settled(column) for name, column in variables.items()}
+    # Settling a value can carry a row with large coefficients beyond its tolerance.
+    if not meets_usual_tolerance(problem, point):
+        point = {name: float(best[column]) for name, column in variables.items()}
+    return point, model.getSolTime(best)

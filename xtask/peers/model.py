@@ -116,9 +116,21 @@ def constraints(problem: dict[str, Any]) -> Iterator[Constraint]:
             yield Constraint(a, b, -1.0 if relation == ">=" else 1.0, relation == "=")
 
 
+def is_nearly_allowed(variable: dict[str, Any], value: float) -> bool:
+    kind = variable.get("type", "continuous")
+    ends = (0, 1) if kind == "binary" else (variable.get("lower"), variable.get("upper"))
+    lower, upper = (value if end is None else end for end in ends)
+    is_inside = max(lower - value, value - upper) <= TOLERANCE * max(1.0, abs(value))
+    if "values" in variable:
+        return value in variable["values"]
+    return is_inside and (kind == "continuous" or abs(value - round(value)) <= TOLERANCE)
+
+
 def meets_usual_tolerance(problem: dict[str, Any], values: dict[str, float]) -> bool:
-    """Whether no constraint is missed by more than 1e-6 of its right side, or of 1."""
+    """Whether no bound or constraint is missed by more than 1e-6 of its right side, or of 1."""
     point = [values[variable["name"]] for variable in problem["variables"]]
+    if not all(map(is_nearly_allowed, problem["variables"], point)):
+        return False
     for constraint in constraints(problem):
         excess, scale = constraint.excess(point)
         if not (abs(excess) if constraint.is_equality else excess) <= TOLERANCE * scale:

@@ -118,7 +118,7 @@ def recheck(ep: str, task: Task, problem: dict[str, Any], answer: Any) -> float 
     if found["feasible"]:
         return float(found["objective"])
     # ep holds a small constraint to its own size. A peer is held only to what it aims at.
-    is_near = task.solver != "ep" and "x" in answer and not found["stray_variables"]
+    is_near = task.solver != "ep" and "x" in answer
     if is_near and found["objective"] is not None and meets_usual_tolerance(problem, answer["x"]):
         return float(found["objective"])
     return None
