@@ -69,9 +69,9 @@ pub mod internal {
     }
     pub mod presolve {
         pub use crate::presolve::{
-            BranchAndBound, Effort, Leeway, Limits, LinearProgram, Obstacle, Region, Row, Solution,
-            System, TimeLeft, UNTIMED, Verdict, can_relax, end_with, share_of, solve_linear,
-            time_left,
+            BranchAndBound, Effort, Leeway, Limits, LinearProgram, Obstacle, Proposal, Region, Row,
+            Solution, System, TimeLeft, UNTIMED, Verdict, can_relax, end_with, share_of,
+            solve_linear, time_left,
         };
     }
     pub mod search {

@@ -133,7 +133,7 @@ impl<'a> Ranker<'a> {
 }
 
 /// A proof by enumeration rests on this, so it is a strong hash. Zeros, the common case, are free.
-fn fingerprint(point: &[f64]) -> u64 {
+pub(super) fn fingerprint(point: &[f64]) -> u64 {
     let mut hasher = DefaultHasher::new();
     for (variable, value) in point.iter().enumerate().filter(|(_, value)| **value != 0.0) {
         hasher.write_u128(u128::from(value.to_bits()) << 64 | variable as u128);

@@ -91,7 +91,7 @@ fn a_linear_model_with_cases_is_proved() {
 /// Each unit that is built makes `log(1 + x)` of its feed, so those built share the feed evenly.
 #[test]
 fn units_are_switched_on_where_they_pay() {
-    const UNITS: usize = 16;
+    const UNITS: usize = 30;
     let charges: Vec<f64> = draws(5, UNITS).iter().map(|draw| draw / 9.0).collect();
     let mut sorted = charges.clone();
     sorted.sort_by(f64::total_cmp);
@@ -107,7 +107,7 @@ fn units_are_switched_on_where_they_pay() {
     }
     builder = builder.linear_constraint("feed", (0..UNITS).map(|j| (j, 1.0)), ..=40.0);
     let objective = joined(UNITS, " + ", |j| format!("y[{j}] - {}*on[{j}]", charges[j]));
-    let options = Options::new().evaluations(200_000).target(best * (1.0 - 1e-6));
+    let options = Options::new().evaluations(30_000).target(best * (1.0 - 1e-6));
     assert_reaches(
         &BinaryGa::default()
             .solve(&builder.maximize(objective).build().unwrap(), &options)

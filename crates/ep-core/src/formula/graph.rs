@@ -37,6 +37,16 @@ impl Graph {
         self.add(Node::Binary(op, a, b))
     }
 
+    /// `constant + Σ weight·node`.
+    pub fn weighted_sum(&mut self, constant: f64, parts: &[(NodeId, f64)]) -> NodeId {
+        let constant = self.constant(constant);
+        parts.iter().fold(constant, |sum, &(part, weight)| {
+            let weight = self.constant(weight);
+            let term = self.binary(Binary::Mul, weight, part);
+            self.binary(Binary::Add, sum, term)
+        })
+    }
+
     /// How many of these nodes are not zero.
     pub(crate) fn count_nonzero(&mut self, operands: &[NodeId]) -> NodeId {
         let (zero, one) = (self.constant(0.0), self.constant(1.0));

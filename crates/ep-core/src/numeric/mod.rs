@@ -8,6 +8,7 @@ mod ldl;
 mod normal;
 mod objective;
 mod polytope;
+pub(crate) mod propagation;
 mod qp;
 mod rows;
 mod sqp;

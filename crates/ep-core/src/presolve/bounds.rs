@@ -1,7 +1,7 @@
 //! What the rows imply about each variable's range and natural size.
 
-use super::propagation::Ranges;
 use super::{HUGE, Limits, LinearProgram, System, TimeLeft, Verdict, lp, share_of};
+use crate::numeric::propagation::Ranges;
 
 /// Finite bounds are tightened too if the variables times the system's size are below this.
 const SMALL_SYSTEM: usize = 40_000;

@@ -14,7 +14,6 @@ mod lp;
 mod moves;
 mod prepare;
 mod programs;
-mod propagation;
 mod region;
 mod system;
 #[cfg(test)]
@@ -24,7 +23,7 @@ use std::time::Duration;
 
 pub use gauge::Leeway;
 pub use linear::solve_linear;
-pub use lp::{BranchAndBound, Effort, Limits, LinearProgram, Solution, Verdict};
+pub use lp::{BranchAndBound, Effort, Limits, LinearProgram, Proposal, Solution, Verdict};
 pub(crate) use prepare::region;
 pub use prepare::{can_relax, end_with, time_left};
 pub use region::{Obstacle, Region};
@@ -44,9 +43,6 @@ pub fn share_of(clock: TimeLeft<'_>, share: f64) -> impl Fn() -> Duration {
     };
     move || clock().saturating_sub(kept)
 }
-
-/// Up to this size, doubles hold every whole number and the halves between them.
-const LARGEST_WHOLE: f64 = (1_u64 << 52) as f64;
 
 /// A bound of this size is how modelling tools write "none", and says nothing about scale.
 const HUGE: f64 = 1e19;

@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use super::gauge::Gauge;
 use crate::Problem;
+use crate::numeric::propagation::Inequalities;
 
 /// The constraint `lower <= sum of coefficient * variable <= upper`.
 #[derive(Clone, Debug, PartialEq)]
@@ -122,6 +123,22 @@ impl System {
         self.lower.push(0.0);
         self.upper.push(upper);
         self.variables() - 1
+    }
+}
+
+impl Inequalities for System {
+    fn bounds(&self) -> (&[f64], &[f64]) {
+        (&self.lower, &self.upper)
+    }
+
+    fn row_count(&self) -> usize {
+        self.rows.len()
+    }
+
+    #[inline]
+    fn row(&self, index: usize) -> (&[(usize, f64)], f64, f64) {
+        let (row, leeway) = (&self.rows[index], self.leeway[index]);
+        (&row.terms, row.lower - leeway, row.upper + leeway)
     }
 }
 

@@ -7,6 +7,7 @@ mod network_as_transport;
 mod route;
 mod shortage;
 mod substitution;
+mod units;
 
 pub use class::Class;
 pub(crate) use route::{Route, Takes};

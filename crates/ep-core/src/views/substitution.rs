@@ -1,7 +1,9 @@
 //! Substitutes out the variables that an equality defines, such as a variable for the objective.
 //!
 //! A search then keeps those equalities at every point, where it would otherwise have to find them.
+//! The variables that are left get [`units`] that suit them.
 
+use super::units::units;
 use crate::Problem;
 use crate::formula::{Binary, Formula, Graph, Node, NodeId, Terms};
 use crate::problem::{Constraint, Form, Logic, Mapping, Model, Source, View};
@@ -23,25 +25,35 @@ struct Definition {
 struct Substitution {
     /// The stated index of each variable that is left.
     kept: Vec<usize>,
+    /// By stated index.
+    units: Vec<f64>,
     /// Each reads only the variables that are kept or defined before it.
     definitions: Vec<Definition>,
 }
 
-/// The model with fewer variables, if it is nonlinear, all formulas, and has any to spare.
+/// The model with fewer variables or better units, if it is nonlinear, all formulas, and has any.
 pub(super) fn substitute(problem: &Problem, model: &Model) -> Option<View> {
     if model.output_count() > 0 || model.nonlinear.is_empty() && model.objective.linear().is_some()
     {
         return None;
     }
     let definitions = definitions(problem, model);
-    if definitions.is_empty() || definitions.len() == problem.dimension() {
+    let units = units(problem, model);
+    if definitions.is_empty() && units.iter().all(|&unit| unit == 1.0)
+        || definitions.len() == problem.dimension()
+    {
         return None;
     }
     let mut value_of: Vec<Option<Formula>> =
         vec![Some(Formula::constant(0.0)); problem.dimension()];
     definitions.iter().for_each(|it| value_of[it.variable] = None);
     let kept: Vec<usize> = (0..value_of.len()).filter(|&j| value_of[j].is_some()).collect();
-    kept.iter().enumerate().for_each(|(k, &j)| value_of[j] = Some(Formula::variable(k)));
+    for (k, &j) in kept.iter().enumerate() {
+        let mut graph = Graph::default();
+        let variable = graph.variable(k);
+        let value = graph.weighted_sum(0.0, &[(variable, units[j])]);
+        value_of[j] = Some(graph.take_formula(value));
+    }
 
     let mut room = MOST_GROWTH * model.evaluated().map(|it| it.nodes().len()).sum::<usize>();
     room += MOST_GROWTH * model.rows.iter().map(|row| 4 * row.terms.len()).sum::<usize>();
@@ -80,7 +92,8 @@ pub(super) fn substitute(problem: &Problem, model: &Model) -> Option<View> {
             (Some(variable), _) => (value_of[variable].clone()?, bounds(variable)),
             (None, &Source::Row(row)) => {
                 let row = &model.rows[row];
-                let terms = row.terms.iter().map(|&(j, factor)| Some((place(j)?, factor)));
+                let terms =
+                    row.terms.iter().map(|&(j, factor)| Some((place(j)?, factor * units[j])));
                 smaller.add_row(label, terms.collect::<Option<_>>()?, (row.lower, row.upper));
                 continue;
             }
@@ -91,10 +104,11 @@ pub(super) fn substitute(problem: &Problem, model: &Model) -> Option<View> {
         smaller
             .add(Constraint { logic, ..Constraint::within(label, Source::Formula(body), range) });
     }
-    let (lower, upper): (Vec<f64>, Vec<f64>) = kept.iter().map(|&j| bounds(j)).unzip();
+    let (lower, upper): (Vec<f64>, Vec<f64>) =
+        kept.iter().map(|&j| (bounds(j).0 / units[j], bounds(j).1 / units[j])).unzip();
     smaller.measure((&lower, &upper));
     let smaller = Problem::new(None, problem.sense(), (lower, upper), Form::Model(smaller));
-    Some(View::new(smaller, Substitution { kept, definitions }))
+    Some(View::new(smaller, Substitution { kept, units, definitions }))
 }
 
 /// Peels off, one by one, the variables that stand in just one of the remaining equalities and in
@@ -188,7 +202,7 @@ fn pressed_by_objective(problem: &Problem, model: &Model, uses: &[usize]) -> Vec
 }
 
 /// A formula's terms, without the variables that also stand in a nonlinear one.
-fn only_linear(formula: &Formula) -> Terms {
+pub(super) fn only_linear(formula: &Formula) -> Terms {
     let (mut terms, nodes) = (formula.terms(), formula.nodes());
     let mut is_inside = vec![false; nodes.len()];
     terms.nonlinear.iter().for_each(|&(node, _)| is_inside[node as usize] = true);
@@ -221,7 +235,10 @@ fn solved(body: &Formula, variable: usize, factor: f64, limit: f64) -> Formula {
 
 impl Mapping for Substitution {
     fn lift(&self, smaller: &[f64], point: &mut [f64]) {
-        self.kept.iter().zip(smaller).for_each(|(&variable, &value)| point[variable] = value);
+        self.kept
+            .iter()
+            .zip(smaller)
+            .for_each(|(&variable, &value)| point[variable] = value * self.units[variable]);
         for Definition { variable, value, bounds: (lower, upper), .. } in &self.definitions {
             // An undefined value leaves its constraint undefined too, whatever stands here.
             let value = value.evaluate(|j| point[j]);
@@ -230,6 +247,6 @@ impl Mapping for Substitution {
     }
 
     fn project(&self, point: &[f64]) -> Vec<f64> {
-        self.kept.iter().map(|&variable| point[variable]).collect()
+        self.kept.iter().map(|&variable| point[variable] / self.units[variable]).collect()
     }
 }

@@ -2,38 +2,57 @@
 
 use ep_core::internal::presolve::{Row, System};
 
-use super::{Approximation, Sum, Tangent, Terms};
+use super::{Affine, Approximation, Sum, Terms};
+use crate::tuned::ranking::Rank;
 
 /// Missing a side by its own size costs this many times the whole range of the cost.
 const PENALTY: f64 = 100.0;
+/// Where only misses count, that of a linear row counts this many times as much as that of a side.
+const ROW_PRIORITY: f64 = 100.0;
 /// A coefficient that can change its row by less than this share of another's is left out.
 const NEGLIGIBLE: f64 = 1e-12;
+
+/// What a master problem may miss, at a price.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::tuned) enum Misses {
+    /// The sides that it knows only by a tangent at the centre.
+    Local,
+    /// Those with a product too.
+    Nonconvex,
+    /// Every side, and the rows that the centre breaks. The misses are then the only cost.
+    All,
+}
 
 /// Where a master problem looks.
 pub(in crate::tuned) struct Scope<'a> {
     pub(in crate::tuned) bounds: &'a [(f64, f64)],
     /// Where the terms that are neither convex nor products are made linear.
     pub(in crate::tuned) centre: &'a [f64],
-    /// Whether a side with a product in it may be missed, at a price.
-    pub(in crate::tuned) is_elastic: bool,
-    /// Further rows.
-    pub(in crate::tuned) rows: &'a [Row],
+    pub(in crate::tuned) misses: Misses,
 }
 
 /// The problem's variables come first.
 pub(in crate::tuned) struct Master {
     pub(in crate::tuned) system: System,
     pub(in crate::tuned) costs: Vec<f64>,
-    pub(in crate::tuned) constant: f64,
     /// The entries of its rows.
     pub(in crate::tuned) size: usize,
+    pub(super) constant: f64,
+    pub(super) bounds: Vec<(f64, f64)>,
+    /// What stands for each convex term that is needed, and for each side.
+    pub(super) convex: Vec<Option<usize>>,
+    pub(super) sides: Vec<Affine>,
+    misses: Misses,
 }
 
-/// A linear sum of the master's variables.
-#[derive(Clone, Default)]
-struct Affine {
-    constant: f64,
-    terms: Terms,
+impl Master {
+    /// What a point of this rank costs here, if that is known.
+    pub(in crate::tuned) fn cost_of(&self, rank: Rank) -> Option<f64> {
+        match self.misses {
+            Misses::All => Some(ROW_PRIORITY * rank.rows + rank.nonlinear),
+            _ => rank.is_feasible().then_some(rank.cost - self.constant),
+        }
+    }
 }
 
 struct Builder<'a> {
@@ -61,31 +80,46 @@ impl Approximation<'_> {
             products: vec![None; self.products.len()],
             tables: Vec::new(),
         };
-        for row in self.model.rows.iter().chain(scope.rows) {
-            builder.row(row.terms.clone(), (row.lower, row.upper));
+        let is_repair = scope.misses == Misses::All;
+        let mut cost = Affine::default();
+        for (index, row) in self.model.rows.iter().enumerate() {
+            let (mut terms, sum) = (row.terms.clone(), row.activity(scope.centre));
+            if is_repair && self.model.miss(index, sum) > 0.0 {
+                let miss = builder.variable((0.0, f64::INFINITY), false);
+                terms.push((miss, (row.lower - sum).signum() / self.model.weights[index]));
+                cost.terms.push((miss, ROW_PRIORITY));
+            }
+            builder.row(terms, (row.lower, row.upper));
         }
         self.tables.iter().for_each(|variables| builder.table(variables));
-        let mut cost = builder.affine(&self.cost);
+        if !is_repair {
+            cost = builder.affine(&self.cost);
+        }
         let reach = |&(variable, factor): &(usize, f64)| {
             factor.abs() * self.model.ranges.get(variable).map_or(1.0, |range| range.width())
         };
         let spread = cost.terms.iter().map(reach).sum::<f64>().max(cost.constant.abs());
+        let price = if spread > 0.0 && !is_repair { PENALTY * spread } else { 1.0 };
+        let mut sides = Vec::with_capacity(self.sides.len());
         for side in &self.sides {
-            let Affine { constant, mut terms } = builder.affine(side);
-            if !side.others.is_empty() || scope.is_elastic && !side.products.is_empty() {
+            let mut affine = builder.affine(side);
+            let is_nonconvex = scope.misses == Misses::Nonconvex && !side.products.is_empty();
+            if is_repair || is_nonconvex || !side.others.is_empty() {
                 let miss = builder.variable((0.0, f64::INFINITY), false);
-                terms.push((miss, -side.size));
-                cost.terms.push((miss, PENALTY * if spread > 0.0 { spread } else { 1.0 }));
+                affine.terms.push((miss, -side.size));
+                cost.terms.push((miss, price));
             }
-            builder.row(terms, (f64::NEG_INFINITY, -constant));
+            builder.row(affine.terms.clone(), (f64::NEG_INFINITY, -affine.constant));
+            sides.push(affine);
         }
-        let Builder { bounds, is_integer, rows, .. } = builder;
+        let Builder { bounds, is_integer, rows, convex, .. } = builder;
         let mut costs = vec![0.0; bounds.len()];
         cost.terms.iter().for_each(|&(variable, factor)| costs[variable] += factor);
         let size = bounds.len() + rows.iter().map(|row| row.terms.len()).sum::<usize>();
-        let (lower, upper) = bounds.into_iter().unzip();
+        let (lower, upper) = bounds.iter().copied().unzip();
         let system = System::new(lower, upper, rows).with_integers(is_integer);
-        Master { system, costs, constant: cost.constant, size }
+        let (constant, misses) = (cost.constant, scope.misses);
+        Master { system, costs, size, constant, bounds, convex, sides, misses }
     }
 }
 
@@ -96,33 +130,8 @@ impl Builder<'_> {
         self.bounds.len() - 1
     }
 
-    fn held(&self, variable: usize) -> Option<f64> {
-        Some(self.bounds[variable].0).filter(|&lower| lower == self.bounds[variable].1)
-    }
-
-    /// Adds a row over the variables that are free, unless their bounds keep it.
-    fn row(&mut self, mut terms: Terms, (mut lower, mut upper): (f64, f64)) {
-        terms.sort_by_key(|term| term.0);
-        let mut free = Terms::with_capacity(terms.len());
-        for same in terms.chunk_by(|a, b| a.0 == b.0) {
-            let (variable, factor) = (same[0].0, same.iter().map(|term| term.1).sum::<f64>());
-            match self.held(variable) {
-                Some(value) => (lower, upper) = (lower - factor * value, upper - factor * value),
-                None => free.extend((factor != 0.0).then_some((variable, factor))),
-            }
-        }
-        let ends = |&(variable, factor): &(usize, f64)| {
-            let (a, b) = (factor * self.bounds[variable].0, factor * self.bounds[variable].1);
-            (a.min(b), a.max(b))
-        };
-        let reach = |term: &(usize, f64)| ends(term).0.abs().max(ends(term).1.abs());
-        let largest = free.iter().map(reach).filter(|it| it.is_finite()).fold(0.0, f64::max);
-        free.retain(|term| reach(term) >= NEGLIGIBLE * largest);
-        let (least, most) = free.iter().map(ends).fold((0.0, 0.0), |a, b| (a.0 + b.0, a.1 + b.1));
-        let is_sound = free.iter().all(|term| term.1.is_finite()) && lower <= upper;
-        if is_sound && !free.is_empty() && (least < lower || most > upper) {
-            self.rows.push(Row { terms: free, lower, upper });
-        }
+    fn row(&mut self, terms: Terms, sides: (f64, f64)) {
+        self.rows.extend(free_row(&self.bounds, terms, sides));
     }
 
     fn affine(&mut self, sum: &Sum) -> Affine {
@@ -149,7 +158,7 @@ impl Builder<'_> {
         }
         let mut tape = Default::default();
         for (term, weight) in &sum.others {
-            if let Some(tangent) = Tangent::new(term, *weight, self.scope.centre, &mut tape) {
+            if let Some(tangent) = Affine::tangent(term, *weight, self.scope.centre, &mut tape) {
                 affine.constant += tangent.constant;
                 affine.terms.extend(tangent.terms);
             }
@@ -164,8 +173,8 @@ impl Builder<'_> {
         }
         let variable = self.variable((f64::NEG_INFINITY, f64::INFINITY), false);
         for tangent in self.approximation.convex[term].tangents_under(self.scope.centre) {
-            let terms = tangent.terms.iter().copied().chain([(variable, -1.0)]).collect();
-            self.row(terms, (f64::NEG_INFINITY, -tangent.constant));
+            let (terms, sides) = tangent.under(variable);
+            self.row(terms, sides);
         }
         *self.convex[term].insert(variable)
     }
@@ -176,7 +185,7 @@ impl Builder<'_> {
             return known.clone();
         }
         let (x, y) = self.approximation.products[product];
-        let term = match (self.held(x), self.held(y)) {
+        let term = match (held(self.bounds[x]), held(self.bounds[y])) {
             (Some(value), _) => (y, value),
             (_, Some(value)) => (x, value),
             _ => {
@@ -218,4 +227,39 @@ impl Builder<'_> {
         }
         self.tables.push(rows);
     }
+}
+
+fn held((lower, upper): (f64, f64)) -> Option<f64> {
+    (lower == upper).then_some(lower)
+}
+
+/// The row over the variables that are free, unless their bounds keep it.
+pub(super) fn free_row(
+    bounds: &[(f64, f64)],
+    mut terms: Terms,
+    (mut lower, mut upper): (f64, f64),
+) -> Option<Row> {
+    terms.sort_by_key(|term| term.0);
+    let mut free = Terms::with_capacity(terms.len());
+    for same in terms.chunk_by(|a, b| a.0 == b.0) {
+        let (variable, factor) = (same[0].0, same.iter().map(|term| term.1).sum::<f64>());
+        match held(bounds[variable]) {
+            Some(value) => (lower, upper) = (lower - factor * value, upper - factor * value),
+            None => free.extend((factor != 0.0).then_some((variable, factor))),
+        }
+    }
+    let ends = |&(variable, factor): &(usize, f64)| {
+        let (a, b) = (factor * bounds[variable].0, factor * bounds[variable].1);
+        (a.min(b), a.max(b))
+    };
+    let reach = |term: &(usize, f64)| ends(term).0.abs().max(ends(term).1.abs());
+    let largest = free.iter().map(reach).filter(|it| it.is_finite()).fold(0.0, f64::max);
+    free.retain(|term| reach(term) >= NEGLIGIBLE * largest);
+    let (least, most) = free.iter().map(ends).fold((0.0, 0.0), |a, b| (a.0 + b.0, a.1 + b.1));
+    let is_sound = free.iter().all(|term| term.1.is_finite()) && lower <= upper;
+    (is_sound && !free.is_empty() && (least < lower || most > upper)).then_some(Row {
+        terms: free,
+        lower,
+        upper,
+    })
 }

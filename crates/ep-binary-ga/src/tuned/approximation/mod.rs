@@ -6,13 +6,15 @@
 //! so the model proposes points and proves nothing.
 
 mod convex;
+mod cuts;
 mod master;
 mod terms;
 
-pub(super) use master::{Master, Scope};
+pub(super) use master::{Master, Misses, Scope};
 
 use ep_core::Problem;
 use ep_core::internal::formula::{Formula, Tape};
+use ep_core::internal::links;
 use rand::Rng;
 
 use super::model::Model;
@@ -62,11 +64,14 @@ impl<'a> Approximation<'a> {
         for (formula, (&(lower, upper), &size)) in formulas[1..].iter().zip(limits) {
             for (sign, limit) in [(1.0, upper), (-1.0, lower)] {
                 if limit.is_finite() {
-                    sides.push(Sum { size, ..splitter.sum(formula, sign, limit) });
+                    sides.push(Sum { size, ..splitter.side(formula, sign, limit) });
                 }
             }
         }
-        let Splitter { convex, products, tables, .. } = splitter;
+        let Splitter { mut convex, products, tables, .. } = splitter;
+        let mut switches = vec![Vec::new(); model.ranges.len()];
+        links(problem).iter().for_each(|link| switches[link.flow].push(link.switch));
+        convex.iter_mut().for_each(|term| term.find_switch(&switches));
         let mut partners = vec![Vec::new(); model.ranges.len()];
         for &(a, b) in products.iter().filter(|it| !model.is_binary(it.0) && !model.is_binary(it.1))
         {
@@ -97,29 +102,43 @@ impl<'a> Approximation<'a> {
         (0..is_held.len()).filter(|&variable| is_held[variable]).collect()
     }
 
-    /// Adds a tangent to each convex term whose tangents fall short of it at `x`, and tells whether
-    /// there was one.
-    pub(super) fn tighten(&mut self, x: &[f64]) -> bool {
-        let added = self.convex.iter_mut().map(|term| term.tighten(x, &mut self.tape));
-        added.filter(|&added| added).count() > 0
+    /// Whether some term is stood in for by its tangent at one point, and so only near it.
+    pub(super) fn is_local(&self) -> bool {
+        self.sides.iter().chain([&self.cost]).any(|sum| !sum.others.is_empty())
+    }
+
+    /// Adds a tangent to each convex term whose tangents fall short of it at `x`.
+    pub(super) fn tighten(&mut self, x: &[f64]) {
+        for term in &mut self.convex {
+            if let Some(tangent) = term.tangent(x, &mut self.tape) {
+                term.keep(tangent, x);
+            }
+        }
     }
 }
 
 /// `constant + terms·x`.
-struct Tangent {
+#[derive(Clone, Default)]
+struct Affine {
     terms: Terms,
     constant: f64,
 }
 
-impl Tangent {
-    /// Of `weight` times a formula at `x`, if it has one there.
-    fn new(formula: &Formula, weight: f64, x: &[f64], tape: &mut Tape) -> Option<Self> {
+impl Affine {
+    /// The tangent of `weight` times a formula at `x`, if it has one there.
+    fn tangent(formula: &Formula, weight: f64, x: &[f64], tape: &mut Tape) -> Option<Self> {
         let mut terms = Terms::new();
         let value =
             formula.gradient(x, tape, |variable, slope| terms.push((variable, weight * slope)));
         let mut tangent = Self { terms, constant: 0.0 };
         tangent.constant = weight * value - tangent.at(x);
         tangent.constant.is_finite().then_some(tangent)
+    }
+
+    /// The terms and sides of the row that keeps a variable above this.
+    fn under(&self, variable: usize) -> (Terms, (f64, f64)) {
+        let terms = self.terms.iter().copied().chain([(variable, -1.0)]).collect();
+        (terms, (f64::NEG_INFINITY, -self.constant))
     }
 
     fn at(&self, x: &[f64]) -> f64 {

@@ -13,6 +13,10 @@ const SAMPLES: usize = 12;
 const LARGEST_TABLE: f64 = 128.0;
 /// A product of two sums is multiplied out if that gives no more terms than this.
 const MOST_MONOMIALS: usize = 64;
+/// A side is solved for a variable only if no more than this many make it nonconvex.
+const MOST_SUSPECTS: usize = 4;
+/// A formula is linear in a variable if it is so to this share of its size.
+const ROUNDING: f64 = 1e-9;
 
 /// Two linear factors, each as a constant and terms.
 type Factors = [(f64, Terms); 2];
@@ -50,6 +54,28 @@ impl<'a> Splitter<'a> {
             }
         }
         splitter
+    }
+
+    /// One side of a constraint, as the [`sum`](Self::sum) that may not be above zero. A side such as
+    /// `x*y >= 1` or `x^2 <= y*z` is not convex as it is written, but is when solved for a variable.
+    pub(super) fn side(&mut self, formula: &Formula, sign: f64, limit: f64) -> Sum {
+        let mut suspects = Vec::new();
+        for (term, weight) in nonlinear_terms(formula) {
+            if !self.is_exact(&term, sign * weight) {
+                suspects.extend(term.variables());
+            }
+        }
+        suspects.sort_unstable();
+        suspects.dedup();
+        for &variable in suspects.iter().filter(|_| suspects.len() <= MOST_SUSPECTS) {
+            if let Some((way, bound)) = solved(formula, limit, variable, &self.samples)
+                && let Some(term) = self.convex_index(&bound, -sign * way)
+            {
+                let linear = vec![(variable, sign * way)];
+                return Sum { linear, convex: vec![(term, 1.0)], ..Sum::default() };
+            }
+        }
+        self.sum(formula, sign, limit)
     }
 
     /// `sign` times the formula's excess over `limit`.
@@ -160,11 +186,39 @@ fn factors(term: &Formula) -> Option<Factors> {
 
 fn total(terms: &[(Formula, f64)]) -> Formula {
     let mut graph = Graph::default();
-    let mut sum = graph.constant(0.0);
-    for (term, weight) in terms {
-        let (term, weight) = (graph.inline(term, Graph::variable), graph.constant(*weight));
-        let weighted = graph.binary(Binary::Mul, weight, term);
-        sum = graph.binary(Binary::Add, sum, weighted);
-    }
+    let inline = |(term, weight): &(Formula, f64)| (graph.inline(term, Graph::variable), *weight);
+    let parts: Vec<_> = terms.iter().map(inline).collect();
+    let sum = graph.weighted_sum(0.0, &parts);
     graph.take_formula(sum)
+}
+
+/// The sign of a formula's slope in `variable`, and the value of that at which it equals `limit`, if
+/// the samples show it to be linear in the variable with a slope of one sign.
+fn solved(
+    formula: &Formula,
+    limit: f64,
+    variable: usize,
+    samples: &[Vec<f64>],
+) -> Option<(f64, Formula)> {
+    let mut ways = samples.iter().map(|x| {
+        let at = |value| formula.evaluate(|j| if j == variable { value } else { x[j] });
+        let (base, value) = (at(0.0), at(x[variable]));
+        let slope = at(1.0) - base;
+        let size = base.abs() * (1.0 + x[variable].abs()) + value.abs();
+        let is_linear = (base + slope * x[variable] - value).abs() <= ROUNDING * size;
+        (is_linear && slope != 0.0).then_some(slope.signum())
+    });
+    let way = ways.next()?.filter(|&way| ways.all(|other| other == Some(way)))?;
+    let mut graph = Graph::default();
+    let [base, at_one] = [0.0, 1.0].map(|value| {
+        graph.inline(
+            formula,
+            |graph, j| if j == variable { graph.constant(value) } else { graph.variable(j) },
+        )
+    });
+    let limit = graph.constant(limit);
+    let (room, slope) =
+        (graph.binary(Binary::Sub, limit, base), graph.binary(Binary::Sub, at_one, base));
+    let value = graph.binary(Binary::Div, room, slope);
+    Some((way, graph.take_formula(value)))
 }

@@ -8,6 +8,8 @@ use rand::seq::IndexedRandom;
 
 use super::Breeder;
 use super::refine::ITERATIONS;
+use super::variation::random_point;
+use crate::tuned::model::SLACK;
 use crate::tuned::ranking::Member;
 
 /// Under dense algebra a random choice of the variables moves. Large dives are slow, so the limit grows
@@ -70,6 +72,21 @@ impl Breeder<'_> {
             }
         }
         Ok(model.admissible_point(&point.x))
+    }
+
+    /// Draws afresh the variables of the nonlinear constraints that `x` breaks. A dive from `x` itself
+    /// would end at the same local minimum of the violation.
+    pub(super) fn redraw_culprits(&mut self, run: &mut Run<'_>, x: &mut [f64]) -> Result<(), Halt> {
+        let (model, mut values) = (self.model, vec![0.0; self.model.limits.len()]);
+        run.evaluate_constrained(x, &mut [0.0], &mut values)?;
+        let fresh = random_point(model, &mut self.rng);
+        let formulas = run.problem().formulas().unwrap_or_default();
+        for ((formula, limit), value) in formulas.iter().skip(1).zip(&model.limits).zip(values) {
+            if limit.violation(value) > SLACK {
+                formula.variables().for_each(|variable| x[variable] = fresh[variable]);
+            }
+        }
+        Ok(())
     }
 
     /// The optimum over the `free` variables, unless it breaks a constraint.

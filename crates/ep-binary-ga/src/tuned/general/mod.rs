@@ -4,6 +4,7 @@ mod descent;
 mod dive;
 mod enumeration;
 mod outer;
+mod proposals;
 mod refine;
 mod trade;
 mod variation;
@@ -201,7 +202,11 @@ impl Breeder<'_> {
         population: &mut Population<'_>,
     ) -> Result<(), Halt> {
         let Some((parent, _)) = population.parents(&mut self.rng) else { return Ok(()) };
-        let x = self.dive(run, parent.x.clone())?;
+        let mut x = parent.x.clone();
+        if run.best_cost().is_none() {
+            self.redraw_culprits(run, &mut x)?;
+        }
+        let x = self.dive(run, x)?;
         self.repairer.load(&x);
         self.repairer.repair_thoroughly(run.clock(), &mut self.rng);
         population.admit(self.improve(run, self.repairer.x().to_vec())?);

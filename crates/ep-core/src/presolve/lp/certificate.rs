@@ -4,7 +4,7 @@
 //! weak one. Sums are taken in twice the working precision.
 
 use super::sum::{Sum, precise_dot};
-use crate::presolve::propagation::Ranges;
+use crate::numeric::propagation::Ranges;
 use crate::presolve::{Row, System};
 
 /// A sum that cancels to this share of its terms may be a zero that the data's rounding has spoilt.

@@ -5,7 +5,7 @@ use super::limits::{Meter, Stopped};
 use super::simplex::{End, Place};
 use super::sum::Sum;
 use super::{CLOSED_GAP, LinearProgram};
-use crate::presolve::propagation::Ranges;
+use crate::numeric::propagation::Ranges;
 
 /// How often the quick method and polishing may take turns.
 const ATTEMPTS: usize = 3;

@@ -21,7 +21,7 @@ pub use limits::{Effort, Limits};
 pub use program::LinearProgram;
 pub(super) use scaling::units;
 pub(super) use sum::precise_dot;
-pub use tree::BranchAndBound;
+pub use tree::{BranchAndBound, Proposal};
 
 /// A point is optimal if the bound is within this share of its cost.
 const CLOSED_GAP: f64 = 1e-9;

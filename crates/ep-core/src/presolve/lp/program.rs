@@ -7,8 +7,8 @@ use super::simplex::{Data, End, Simplex};
 use super::sparse::Compressed;
 use super::sum::Sum;
 use super::{CLOSED_GAP, Limits, Solution, Verdict, scaling};
-use crate::presolve::propagation::Ranges;
-use crate::presolve::{Row, System, UNTIMED};
+use crate::numeric::propagation::Ranges;
+use crate::presolve::{Row, System, UNTIMED, power_of_two};
 
 /// The simplex method is taken to be cycling after this many pivots for each row and variable.
 const PIVOTS_EACH: usize = 40;
@@ -88,6 +88,20 @@ impl LinearProgram {
     pub fn set_sides(&mut self, row: usize, lower: f64, upper: f64) {
         (self.system.rows[row].lower, self.system.rows[row].upper) = (lower, upper);
         self.set_scaled(self.system.variables() + row, lower, upper);
+    }
+
+    /// Adds rows and keeps the basis, in which their sums are basic.
+    pub(super) fn add_rows(&mut self, rows: Vec<Row>) {
+        let mut scaled = Vec::with_capacity(rows.len());
+        for row in rows {
+            let sizes = row.terms.iter().map(|&(j, a)| (a * self.units[j]).abs());
+            let unit = power_of_two(sizes.fold(0.0, f64::max));
+            let terms = row.terms.iter().map(|&(j, a)| (j, a * self.units[j] / unit)).collect();
+            scaled.push(Row { terms, lower: row.lower / unit, upper: row.upper / unit });
+            self.units.push(unit);
+            self.system.add_row(row);
+        }
+        self.simplex.add_rows(scaled);
     }
 
     fn set_scaled(&mut self, k: usize, lower: f64, upper: f64) {

@@ -130,7 +130,7 @@ fn wrong_multipliers_give_a_weak_bound_and_never_a_false_one() {
     system.upper.fill(10.0);
     let optimum = solve(&system, &cost);
     let (point, ranges) =
-        (optimum.point.unwrap(), crate::presolve::propagation::Ranges::of(&system));
+        (optimum.point.unwrap(), crate::numeric::propagation::Ranges::of(&system));
     let scope = certificate::Scope {
         rows: &system.rows,
         ranges: &ranges,

@@ -50,12 +50,7 @@ impl Draft<'_> {
             parts.push((graph.variable(self.switch(variable)), weight * (onset - off)));
             (constant, is_changed) = (constant + weight * (off - onset), true);
         }
-        let mut sum = graph.constant(constant);
-        for (part, weight) in parts {
-            let weight = graph.constant(weight);
-            let term = graph.binary(Binary::Mul, weight, part);
-            sum = graph.binary(Binary::Add, sum, term);
-        }
+        let sum = graph.weighted_sum(constant, &parts);
         is_changed.then(|| graph.take_formula(sum))
     }
 

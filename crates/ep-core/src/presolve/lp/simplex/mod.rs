@@ -17,6 +17,7 @@ use rand_pcg::Pcg64Mcg;
 
 use super::limits::{Meter, Stopped};
 use super::sparse::{Compressed, Scattered};
+use crate::presolve::Row;
 use factor::Factor;
 
 /// How far a basic variable may pass a bound, and a reduced cost have the wrong sign.
@@ -149,6 +150,22 @@ impl Simplex {
         }
     }
 
+    /// Adds scaled rows, whose own variables are basic.
+    pub(super) fn add_rows(&mut self, added: Vec<Row>) {
+        let mut rows = std::mem::replace(&mut self.rows, Compressed::new());
+        let mut stated = self.stated.clone();
+        for row in added {
+            rows.push(row.terms);
+            stated.lower.push(row.lower);
+            stated.upper.push(row.upper);
+            stated.cost.push(0.0);
+        }
+        let before = std::mem::replace(self, Self::new(rows, stated));
+        self.edge_weights[..before.edge_weights.len()].copy_from_slice(&before.edge_weights);
+        self.factor = before.factor;
+        self.set_places(&before.places);
+    }
+
     /// The number of variables that are not a row's own.
     fn structurals(&self) -> usize {
         self.places.len() - self.basis.len()
@@ -176,13 +193,14 @@ impl Simplex {
         &self.places
     }
 
-    /// Goes to a basis, which must have a basic variable for each row.
+    /// Goes to a basis, which must have a basic variable for each row. The rows that were added
+    /// since it was taken have their own.
     pub(super) fn set_places(&mut self, places: &[Place]) {
-        let is_same = self.basis.iter().all(|&j| places[j] == Place::Basic);
-        self.places.copy_from_slice(places);
-        if !is_same {
+        self.places[..places.len()].copy_from_slice(places);
+        self.places[places.len()..].fill(Place::Basic);
+        if self.basis.iter().any(|&j| self.places[j] != Place::Basic) {
             self.basis.clear();
-            self.basis.extend((0..places.len()).filter(|&j| places[j] == Place::Basic));
+            self.basis.extend((0..self.places.len()).filter(|&j| self.places[j] == Place::Basic));
             debug_assert_eq!(self.basis.len(), self.rows.lines());
             (self.is_factored, self.has_reduced) = (false, false);
         }

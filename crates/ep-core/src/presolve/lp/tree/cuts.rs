@@ -4,10 +4,10 @@
 use super::nodes::{Frontier, Node};
 use super::rounding::{Cut, Separator};
 use super::{BranchAndBound, Loaded};
+use crate::numeric::propagation::Propagator;
 use crate::presolve::lp::LinearProgram;
 use crate::presolve::lp::limits::{Meter, Stopped};
 use crate::presolve::lp::simplex::Place;
-use crate::presolve::propagation::Propagator;
 
 /// The search begins again with cuts when it has split this many nodes.
 pub(super) const SPLITS_BEFORE_CUTS: u64 = 200;

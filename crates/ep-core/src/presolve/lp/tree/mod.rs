@@ -5,6 +5,7 @@ mod branching;
 mod cuts;
 mod incumbent;
 mod lattice;
+mod lazy;
 mod nodes;
 mod rounding;
 mod strengthen;
@@ -14,10 +15,12 @@ mod visit;
 
 use super::limits::{Meter, Stopped};
 use super::{Limits, LinearProgram, Solution, Verdict};
+use crate::numeric::propagation::{Propagator, Ranges};
 use crate::presolve::System;
-use crate::presolve::propagation::{Propagator, Ranges};
 use branching::Pseudocosts;
 use incumbent::Incumbent;
+pub use lazy::Proposal;
+use lazy::Turn;
 use nodes::{Branch, Frontier, Node, Origin};
 
 /// A value this near to a whole number is tried as that number before it is branched on.
@@ -71,6 +74,8 @@ pub struct BranchAndBound {
     /// The nodes that have been split, and the work of the earlier calls.
     splits: u64,
     earlier_work: u64,
+    /// If the caller judges the points.
+    turn: Option<Turn>,
 }
 
 impl BranchAndBound {
@@ -99,6 +104,7 @@ impl BranchAndBound {
             cut_bounds: None,
             splits: 0,
             earlier_work: 0,
+            turn: None,
         }
     }
 

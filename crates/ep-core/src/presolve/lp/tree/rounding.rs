@@ -3,9 +3,9 @@
 
 use std::collections::BTreeMap;
 
+use crate::numeric::propagation::Ranges;
 use crate::presolve::lp::certificate::CANCELLED_SHARE;
 use crate::presolve::lp::sum::Sum;
-use crate::presolve::propagation::Ranges;
 use crate::presolve::{Row, System};
 
 /// Rounding divides by the side's distance from a whole number, so that may be no less than this.

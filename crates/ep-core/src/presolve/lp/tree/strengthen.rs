@@ -1,8 +1,8 @@
 //! Rewrites rows so that they keep every point with whole integers, and fewer of the others.
 
 use super::lattice::{common_step, steps_above};
-use crate::presolve::propagation::{Empty, Propagator, Ranges};
-use crate::presolve::{LARGEST_WHOLE, Row, System};
+use crate::numeric::propagation::{Empty, LARGEST_WHOLE, Propagator, Ranges};
+use crate::presolve::{Row, System};
 
 /// Tighter rows give tighter ranges, and those tighter rows. Two rounds get nearly all of it.
 const ROUNDS: usize = 2;

@@ -2,12 +2,11 @@
 
 use super::nodes::Node;
 use super::{BranchAndBound, Incumbent, Loaded, NEARLY_WHOLE, RootProof};
-use crate::presolve::LARGEST_WHOLE;
+use crate::numeric::propagation::{Empty, LARGEST_WHOLE, Ranges};
 use crate::presolve::lp::certificate::{self, Bound, cost_of};
 use crate::presolve::lp::examine::Finding;
 use crate::presolve::lp::limits::{Meter, Stopped};
 use crate::presolve::lp::{LinearProgram, Verdict};
-use crate::presolve::propagation::{Empty, Ranges};
 
 /// Whole numbers may miss a row by this share of its terms, which is the rounding of its data.
 const WHOLE_MISS: f64 = 4.0 * f64::EPSILON;
@@ -50,6 +49,7 @@ impl BranchAndBound {
                 return Ok(None);
             }
             let mut candidates = self.fractional(NEARLY_WHOLE);
+            self.stop_to_propose(node, candidates.is_empty())?;
             if !candidates.is_empty() {
                 if node.depth == 0 && self.add_cuts(bound.value, meter)? {
                     continue;

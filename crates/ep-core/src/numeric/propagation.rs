@@ -4,8 +4,8 @@
 
 use std::collections::VecDeque;
 
-use super::{LARGEST_WHOLE, System};
-
+/// Up to this size, doubles hold every whole number and the halves between them.
+pub(crate) const LARGEST_WHOLE: f64 = (1_u64 << 52) as f64;
 /// One call visits each matrix entry about this often, and at least this many entries in all.
 /// Rows can tighten one another for ever.
 const PASSES: usize = 8;
@@ -13,71 +13,84 @@ const LEAST_VISITS: usize = 1_000;
 /// A continuous bound that moves by less than this share is not worth passing on.
 const NOTABLE_SHARE: f64 = 0.02;
 
+/// Bounds and linear rows, however they are stored.
+pub(crate) trait Inequalities {
+    /// The lower bounds, and the upper ones.
+    fn bounds(&self) -> (&[f64], &[f64]);
+
+    fn row_count(&self) -> usize;
+
+    /// A row's terms, and the least and the most that their sum may be.
+    fn row(&self, index: usize) -> (&[(usize, f64)], f64, f64);
+}
+
 /// No point lies within the ranges.
 #[derive(Debug)]
-pub(super) struct Empty;
+pub(crate) struct Empty;
 
 /// A lowest and a highest value for each variable.
 #[derive(Clone, Debug)]
-pub(super) struct Ranges {
-    pub(super) lower: Vec<f64>,
-    pub(super) upper: Vec<f64>,
+pub(crate) struct Ranges {
+    pub(crate) lower: Vec<f64>,
+    pub(crate) upper: Vec<f64>,
 }
 
 impl Ranges {
     /// The bounds as they were stated.
-    pub(super) fn of(system: &System) -> Self {
-        Self { lower: system.lower.clone(), upper: system.upper.clone() }
+    pub(crate) fn of(system: &impl Inequalities) -> Self {
+        let (lower, upper) = system.bounds();
+        Self { lower: lower.to_vec(), upper: upper.to_vec() }
     }
 
     /// The stated bounds, tightened by the rows. Integrality is ignored.
-    pub(super) fn implied(system: &System) -> Self {
+    pub(crate) fn implied(system: &impl Inequalities) -> Self {
         let mut ranges = Self::of(system);
         // If there is no point, any ranges hold all of them.
         let _ = Propagator::new(system).run(system, &[], &mut ranges);
         ranges
     }
 
-    pub(super) fn is_fixed(&self, variable: usize) -> bool {
+    pub(crate) fn is_fixed(&self, variable: usize) -> bool {
         self.lower[variable] == self.upper[variable]
     }
 
     /// The end of a variable's range at which `coefficient` times it is least.
     #[inline]
-    pub(super) fn cheaper_end(&self, variable: usize, coefficient: f64) -> f64 {
+    pub(crate) fn cheaper_end(&self, variable: usize, coefficient: f64) -> f64 {
         if coefficient > 0.0 { self.lower[variable] } else { self.upper[variable] }
     }
 }
 
 /// The rows that are still to be looked at.
 #[derive(Clone, Debug)]
-pub(super) struct Propagator {
+pub(crate) struct Propagator {
     rows_of: Vec<Vec<usize>>,
     queue: VecDeque<usize>,
     is_queued: Vec<bool>,
     most_visits: usize,
     /// The matrix entries visited by the latest run.
-    pub(super) visits: usize,
+    pub(crate) visits: usize,
 }
 
 impl Propagator {
     /// A propagator with every row waiting.
-    pub(super) fn new(system: &System) -> Self {
-        let mut rows_of = vec![Vec::new(); system.variables()];
-        for (i, row) in system.rows.iter().enumerate() {
-            row.terms.iter().for_each(|&(j, _)| rows_of[j].push(i));
+    pub(crate) fn new(system: &impl Inequalities) -> Self {
+        let (mut rows_of, count) = (vec![Vec::new(); system.bounds().0.len()], system.row_count());
+        for i in 0..count {
+            system.row(i).0.iter().for_each(|&(j, _)| rows_of[j].push(i));
         }
+        let size = rows_of.len() + rows_of.iter().map(Vec::len).sum::<usize>();
         Self {
             rows_of,
-            queue: (0..system.rows.len()).collect(),
-            is_queued: vec![true; system.rows.len()],
-            most_visits: LEAST_VISITS.max(PASSES * system.size()),
+            queue: (0..count).collect(),
+            is_queued: vec![true; count],
+            most_visits: LEAST_VISITS.max(PASSES * size),
             visits: 0,
         }
     }
 
     /// Intersects a variable's range with this one.
-    pub(super) fn restrict(
+    pub(crate) fn restrict(
         &mut self,
         ranges: &mut Ranges,
         variable: usize,
@@ -104,22 +117,21 @@ impl Propagator {
     }
 
     /// Tightens `ranges` by the waiting rows, and by those that this wakes.
-    pub(super) fn run(
+    pub(crate) fn run(
         &mut self,
-        system: &System,
+        system: &impl Inequalities,
         integers: &[bool],
         ranges: &mut Ranges,
     ) -> Result<(), Empty> {
-        let rows = &system.rows;
         self.visits = 0;
         let mut result = Ok(());
         while let Some(i) = self.queue.pop_front() {
             self.is_queued[i] = false;
-            for (sign, side) in [(1.0, rows[i].upper), (-1.0, -rows[i].lower)] {
+            let (terms, lower, upper) = system.row(i);
+            for (sign, side) in [(1.0, upper), (-1.0, -lower)] {
                 if result.is_ok() && side < f64::INFINITY && self.visits < self.most_visits {
-                    self.visits += rows[i].terms.len() + 1;
-                    result =
-                        self.apply(&rows[i].terms, sign, side + system.leeway[i], integers, ranges);
+                    self.visits += terms.len() + 1;
+                    result = self.apply(terms, sign, side, integers, ranges);
                 }
             }
         }
