@@ -14,6 +14,7 @@ mod repair;
 use ep_core::{Halt, Problem, Run};
 use serde::{Deserialize, Serialize};
 
+use crate::ranges::Range;
 use crate::require;
 use model::Model;
 
@@ -41,11 +42,13 @@ impl Tuned {
     }
 
     pub(crate) fn search(&self, run: &mut Run<'_>) -> Result<(), Halt> {
-        let model = Model::new(run.problem(), crate::ranges::of(run));
-        if self.breeds_linearly(run.problem()) {
-            linear::search(self, run, &model)?;
+        let (problem, mut ranges) = (run.problem(), crate::ranges::of(run));
+        if self.breeds_linearly(problem) {
+            linear::search(self, run, &Model::new(problem, ranges.clone()))?;
+        } else if self.exact {
+            narrow_integers(problem, &mut ranges);
         }
-        general::search(self, run, &model)
+        general::search(self, run, &Model::new(problem, ranges))
     }
 
     pub(crate) fn default_evaluations(&self, problem: &Problem, affordable: u64) -> u64 {
@@ -60,5 +63,23 @@ impl Tuned {
             && self.improve
             && problem.nonlinear_ranges().is_empty()
             && problem.linear_objective().is_some()
+    }
+}
+
+/// Models often give a binary a wide range, and leave the rest to the rows. A problem of integers
+/// alone keeps its ranges, as a proof by enumeration rests on them.
+fn narrow_integers(problem: &Problem, ranges: &mut [Range]) {
+    let is_wide = |range: &Range| range.is_integer && range.width() > 1.0;
+    let is_continuous = |range: &Range| !range.is_integer && range.lower < range.upper;
+    if ranges.iter().any(is_wide)
+        && ranges.iter().any(is_continuous)
+        && let Some(bounds) = linear::whole_system(problem).probed_bounds()
+    {
+        for (range, (lower, upper)) in ranges.iter_mut().zip(bounds).filter(|it| is_wide(it.0)) {
+            let (lower, upper) = (lower.ceil().max(range.lower), upper.floor().min(range.upper));
+            if lower <= upper && upper - lower < range.width() {
+                *range = Range::new((lower, upper), true, 0.0);
+            }
+        }
     }
 }

@@ -73,6 +73,21 @@ impl Radius {
         (free.integers, is_usual_size)
     }
 
+    /// The usual number of integers, taken from the rows of a few continuous variables. In a
+    /// layout or a schedule, that lets a few items go anywhere.
+    pub(super) fn around(&self, model: &Model, x: &[f64], rng: &mut impl Rng) -> Vec<usize> {
+        let (mut free, size) = (Neighbourhood::new(model, x), self.integers as usize);
+        for &variable in model.continuous.sample(rng, size) {
+            if free.integers.len() >= size {
+                break;
+            }
+            let terms = model.columns[variable].iter().flat_map(|it| &model.rows[it.0].terms);
+            terms.take(SCAN).for_each(|term| free.add(term.0));
+        }
+        free.grow(size, &self.disagreements, rng);
+        free.integers
+    }
+
     /// Learns from whether the search of a neighbourhood of the usual size has ended.
     pub(super) fn adapt(&mut self, model: &Model, has_ended: bool) {
         let resized = self.integers * if has_ended { RESIZING.0 } else { RESIZING.1 };

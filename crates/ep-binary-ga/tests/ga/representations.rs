@@ -8,6 +8,12 @@ fn solve(builder: ProblemBuilder, evaluations: u64) -> Outcome {
     BinaryGa::default().solve(&builder.build().unwrap(), &options).unwrap()
 }
 
+/// Stops at the least cost, which is above zero.
+fn solve_to(builder: ProblemBuilder, best: f64) -> Outcome {
+    let options = Options::new().evaluations(30_000).target(best * (1.0 + 1e-6));
+    BinaryGa::default().solve(&builder.build().unwrap(), &options).unwrap()
+}
+
 fn assert_reaches(outcome: &Outcome, best: f64) {
     let is_near = outcome.objective().is_some_and(|cost| (cost - best).abs() <= 1e-5 * best.abs());
     assert!(outcome.is_feasible() && is_near, "{outcome} against {best}");
@@ -114,4 +120,68 @@ fn units_are_switched_on_where_they_pay() {
             .unwrap(),
         best,
     );
+}
+
+/// Alike units share a demand evenly, so those that run are the ones with the least charges.
+#[test]
+fn a_charge_for_running_is_found_however_it_is_written() {
+    const UNITS: usize = 40;
+    let charges = draws(7, UNITS);
+    let mut sorted = charges.clone();
+    sorted.sort_by(f64::total_cmp);
+    let cost = |n: usize| 900.0 / n as f64 + sorted[..n].iter().sum::<f64>();
+    let best = (3..=UNITS).map(cost).fold(f64::INFINITY, f64::min);
+    for form in [
+        "if(X > 0, COST, 0)",
+        "if(X > 1e-6, COST, 0)",
+        "if(X = 0, 0, 1)*(COST)",
+        "if(ON = 1, COST, 0)",
+        "ON*(COST)",
+    ] {
+        let mut builder = Problem::builder().variables("x", vec![0.0..=10.0; UNITS]);
+        builder = builder.linear_constraint("demand", (0..UNITS).map(|j| (j, 1.0)), 30.0..=30.0);
+        if form.contains("ON") {
+            builder = builder.integers("on", vec![0.0..=1.0; UNITS]);
+            builder =
+                (0..UNITS).fold(builder, |it, j| it.constraint(format!("x[{j}] <= 10*on[{j}]")));
+        }
+        let unit = |j: usize| {
+            let text = form.replace("COST", &format!("{} + X^2", charges[j]));
+            text.replace('X', &format!("x[{j}]")).replace("ON", &format!("on[{j}]"))
+        };
+        assert_reaches(&solve_to(builder.minimize(joined(UNITS, " + ", unit)), best), best);
+    }
+}
+
+/// At a fixed price for sag, each bar has its own best size. With the limit set to the sag of those
+/// sizes, no design is lighter.
+#[test]
+fn a_catalogue_is_found_behind_one_hot_binaries() {
+    const SIZES: [f64; 5] = [1.0, 1.5, 2.2, 3.3, 4.7];
+    const BARS: usize = 25;
+    let (weights, loads) = (draws(3, BARS), draws(4, BARS));
+    let size = |j: usize| {
+        let priced = |size: &f64| weights[j] * size + 6.0 * loads[j] / (size * size);
+        SIZES.into_iter().min_by(|a, b| priced(a).total_cmp(&priced(b))).unwrap()
+    };
+    let best = (0..BARS).map(|j| weights[j] * size(j)).sum::<f64>();
+    let limit = (0..BARS).map(|j| loads[j] / size(j).powi(2)).sum::<f64>() + 1e-6;
+    for has_big_m in [false, true] {
+        let mut builder = Problem::builder().variables("a", vec![1.0..=5.0; BARS]);
+        for j in 0..BARS {
+            builder = builder.integers(format!("z{j}"), vec![0.0..=1.0; SIZES.len()]);
+            builder =
+                builder.constraint(joined(SIZES.len(), " + ", |k| format!("z{j}[{k}]")) + " = 1");
+            let chosen = joined(SIZES.len(), " + ", |k| format!("{}*z{j}[{k}]", SIZES[k]));
+            let near = SIZES.iter().enumerate().flat_map(|(k, size)| {
+                ["", "-"].map(|sign| format!("{sign}(a[{j}] - {size}) <= 10*(1 - z{j}[{k}])"))
+            });
+            let ties = if has_big_m { near.collect() } else { vec![format!("a[{j}] = {chosen}")] };
+            builder = ties.into_iter().fold(builder, |it, tie| it.constraint(tie));
+        }
+        let sag = joined(BARS, " + ", |j| format!("{}/a[{j}]^2", loads[j]));
+        let weight = joined(BARS, " + ", |j| format!("{}*a[{j}]", weights[j]));
+        let builder = builder.constraint(format!("{sag} <= {limit}")).minimize(weight);
+        assert_reaches(&solve_to(builder, best), best);
+    }
 }

@@ -163,3 +163,26 @@ fn extreme_ranges_and_settings_give_an_answer() {
         }
     }
 }
+
+/// Two rows of three rooms fill the floor, so no point has any room to spare.
+#[test]
+fn rooms_are_packed_into_a_floor_of_just_their_area() {
+    const AREAS: [f64; 6] = [6.0, 9.0, 15.0, 8.0, 12.0, 20.0];
+    let mut builder = Problem::builder();
+    for (i, area) in AREAS.into_iter().enumerate() {
+        for (axis, end) in [("x", 10.0), ("y", 7.0)] {
+            builder = builder.variable(format!("{axis}{i}"), 0.0..=end);
+            builder = builder.variable(format!("d{axis}{i}"), 1.8..=5.5);
+            builder = builder.constraint(format!("{axis}{i} + d{axis}{i} <= {end}"));
+        }
+        builder = builder.constraint(format!("dx{i}*dy{i} >= {area}"));
+        for j in 0..i {
+            let apart = [("x", i, j), ("x", j, i), ("y", i, j), ("y", j, i)]
+                .map(|(axis, a, b)| format!("{axis}{a} + d{axis}{a} <= {axis}{b}"));
+            builder = builder.constraint(apart.join(" or "));
+        }
+    }
+    let options = Options::new().evaluations(50_000).target(10.0);
+    let outcome = BinaryGa::default().solve(&builder.minimize("x0").build().unwrap(), &options);
+    assert!(outcome.unwrap().is_feasible());
+}

@@ -1,7 +1,7 @@
 //! What the rows imply about each variable's range and natural size.
 
 use super::{HUGE, Limits, LinearProgram, System, TimeLeft, Verdict, lp, share_of};
-use crate::numeric::propagation::Ranges;
+use crate::numeric::propagation::{LARGEST_WHOLE, Propagator, Ranges};
 
 /// Finite bounds are tightened too if the variables times the system's size are below this.
 const SMALL_SYSTEM: usize = 40_000;
@@ -11,6 +11,9 @@ const MOST_PROGRAMS_BY_SIZE: usize = 400_000;
 /// the time left.
 const TIGHTENING_WORK: u64 = 50_000_000;
 const TIGHTENING_SHARE: f64 = 0.1;
+/// Probing gets this much work, about a hundredth of a second, and so many tries at each end.
+const PROBING_WORK: usize = 3_000_000;
+const MOST_PROBES: usize = 4;
 /// A side below this share of a typical term is a margin, as in `x - y >= 1e-9`, and not a scale.
 const LEAST_SIDE: f64 = 1e-6;
 /// A move of this share of a row's size is rounding error.
@@ -21,6 +24,39 @@ impl System {
     /// system; for a large one the range may be wider than the truth.
     pub fn implied_bounds(&self, clock: TimeLeft) -> Vec<(f64, f64)> {
         self.extremes(clock).0
+    }
+
+    /// Bounds that hold every point with whole integers, unless there is no such point. An integer
+    /// that is not a binary loses each end at which propagation finds a conflict.
+    pub fn probed_bounds(&self) -> Option<Vec<(f64, f64)>> {
+        let (mut ranges, mut propagator) = (Ranges::of(self), Propagator::new(self));
+        propagator.run(self, &self.integers, &mut ranges).ok()?;
+        let mut work = 0;
+        let integers = (0..self.variables()).filter(|&j| self.is_integer(j));
+        for (j, inward) in integers.flat_map(|j| [(j, -1.0), (j, 1.0)]) {
+            for _ in 0..MOST_PROBES {
+                let end = ranges.cheaper_end(j, inward);
+                let is_wide = ranges.upper[j] - ranges.lower[j] > 1.0;
+                if !is_wide || end.abs() >= LARGEST_WHOLE || work > PROBING_WORK {
+                    break;
+                }
+                let mut trial = ranges.clone();
+                propagator.restrict(&mut trial, j, (end, end)).ok()?;
+                let is_possible = propagator.run(self, &self.integers, &mut trial).is_ok();
+                work += self.variables() + propagator.visits;
+                if is_possible {
+                    break;
+                }
+                let (lower, upper) = (ranges.lower[j], ranges.upper[j]);
+                let rest = if inward > 0.0 {
+                    (lower.floor() + 1.0, upper)
+                } else {
+                    (lower, upper.ceil() - 1.0)
+                };
+                propagator.restrict(&mut ranges, j, rest).ok()?;
+            }
+        }
+        Some(ranges.lower.into_iter().zip(ranges.upper).collect())
     }
 
     /// The implied bounds, and the vertices met while finding them.

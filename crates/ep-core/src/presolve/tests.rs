@@ -223,3 +223,11 @@ fn a_point_is_left_if_time_runs_out_after_it_is_found() {
     }
     assert!(points > 0);
 }
+
+#[test]
+fn probing_finds_a_binary_that_no_single_row_shows() {
+    // At a = 2 the first row needs b >= 1, and the second forbids it.
+    let rows = vec![row(&[1.0, -1.0], -INF, 1.5), row(&[1.0, 1.0], -INF, 2.5)];
+    let system = non_negative(2, rows).with_integers(vec![true; 2]);
+    assert_eq!(system.probed_bounds().unwrap(), [(0.0, 1.0), (0.0, 2.0)]);
+}

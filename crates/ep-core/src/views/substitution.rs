@@ -3,7 +3,7 @@
 //! A search then keeps those equalities at every point, where it would otherwise have to find them.
 //! The variables that are left get [`units`] that suit them.
 
-use super::units::units;
+use super::units::{sizes, units};
 use crate::Problem;
 use crate::formula::{Binary, Formula, Graph, Node, NodeId, Terms};
 use crate::problem::{Constraint, Form, Logic, Mapping, Model, Source, View};
@@ -39,9 +39,10 @@ pub(super) fn substitute(problem: &Problem, model: &Model) -> Option<View> {
     }
     let definitions = definitions(problem, model);
     let units = units(problem, model);
-    if definitions.is_empty() && units.iter().all(|&unit| unit == 1.0)
-        || definitions.len() == problem.dimension()
-    {
+    let is_as_stated = definitions.is_empty()
+        && units.iter().all(|&unit| unit == 1.0)
+        && sizes(model, (problem.lower(), problem.upper())) == model.nonlinear_sizes;
+    if is_as_stated || definitions.len() == problem.dimension() {
         return None;
     }
     let mut value_of: Vec<Option<Formula>> =
@@ -107,6 +108,7 @@ pub(super) fn substitute(problem: &Problem, model: &Model) -> Option<View> {
     let (lower, upper): (Vec<f64>, Vec<f64>) =
         kept.iter().map(|&j| (bounds(j).0 / units[j], bounds(j).1 / units[j])).unzip();
     smaller.measure((&lower, &upper));
+    smaller.nonlinear_sizes = sizes(&smaller, (&lower, &upper));
     let smaller = Problem::new(None, problem.sense(), (lower, upper), Form::Model(smaller));
     Some(View::new(smaller, Substitution { kept, units, definitions }))
 }

@@ -1,4 +1,4 @@
-//! Finds the variables that are stated in too large a unit.
+//! Finds the variables that are stated in too large a unit, and the constraints whose size is too small.
 //!
 //! Where bounds do not show a variable's size, a search expects it to be 1 or more. One that has a
 //! huge coefficient wherever it stands, as `x` in `1e7*x = y`, is far smaller.
@@ -11,6 +11,8 @@ use crate::problem::Model;
 const LARGEST_UNIT: f64 = 1.0 / 256.0;
 /// A smaller one could make a bound overflow.
 const SMALLEST_UNIT: f64 = 1e-30;
+/// A constraint's size is at least this share of its largest term, or of 1 if that is less.
+const LEAST_SIZE: f64 = 1e-6;
 
 /// For each variable, 1 or a smaller power of two, so that a change of unit is exact.
 pub(super) fn units(problem: &Problem, model: &Model) -> Vec<f64> {
@@ -31,6 +33,26 @@ pub(super) fn units(problem: &Problem, model: &Model) -> Vec<f64> {
         if is_small && !model.integer[variable] { size.log2().floor().exp2() } else { 1.0 }
     };
     sizes.into_iter().enumerate().map(unit).collect()
+}
+
+/// The sizes against which a search should measure the nonlinear constraints.
+///
+/// One with no constant has the size of its smallest term. In `y = x + x^4` with `x >= 0.001` that is
+/// 1e-12, and a search that aims at a billionth of it finds no point but by luck in the rounding.
+pub(super) fn sizes(model: &Model, (lower, upper): (&[f64], &[f64])) -> Vec<f64> {
+    let modest =
+        |j: usize| f64::from((upper[j] - lower[j]).is_infinite()).clamp(lower[j], upper[j]);
+    let size = |(&index, &size): (&usize, &f64)| {
+        let constraint = &model.constraints[index];
+        let Some(body) = constraint.body().filter(|_| size < LEAST_SIZE) else { return size };
+        let (constant, largest) = (body.terms().constant, body.largest_term(modest));
+        let limits = [constraint.lower, constraint.upper];
+        match largest.is_finite() && limits.iter().all(|&it| it == constant || it.is_infinite()) {
+            true => size.max(LEAST_SIZE * largest.min(1.0)),
+            false => size,
+        }
+    };
+    model.nonlinear.iter().zip(&model.nonlinear_sizes).map(size).collect()
 }
 
 /// `rest` is the weight of what else the constraint holds.

@@ -64,7 +64,7 @@ fn nonzero(values: [f64; 3]) -> usize {
 }
 
 /// Each statement, and the same in Rust.
-const CASES: [Case; 14] = [
+const CASES: [Case; 17] = [
     (|it| plain(it).constraint("a >= 3 or b <= -1"), |a, b, _| a >= 3.0 || b <= -1.0),
     (
         |it| plain(it).constraint("(a + c = 5) or(1 <= b <= 2) or a*c >= 12"),
@@ -83,6 +83,21 @@ const CASES: [Case; 14] = [
                 .sum::<f64>()
                 <= 7.0
         },
+    ),
+    (
+        |it| plain(it).constraint("if(a > 0, 1, 0)*(2 + a^2) + c*if(c = 0, 1, 2) <= 7"),
+        |a, _, c| 2.0 * a.min(1.0) + a * a + 2.0 * c <= 7.0,
+    ),
+    (
+        |it| whole(it).constraint("if(a >= 1, 3, 0) + if(b > 0.5, 2, 0) + if(c > 1, 2, 0) <= 3"),
+        |a, b, c| 3 * u8::from(a > 0.0) + 2 * u8::from(b > 0.0) + 2 * u8::from(c > 1.0) <= 3,
+    ),
+    (
+        |it| {
+            let it = it.integer("a", 0.0..=1.0).variable("b", -2.0..=3.0);
+            it.semicontinuous("c", 2.0..=4.0).constraint("if(a = 1, 2, -1) + if(c < 1, 0, 2) = b")
+        },
+        |a, b, c| a <= 1.0 && c != 1.0 && 3.0 * a - 1.0 + c.min(2.0) == b,
     ),
     (|it| plain(it).sos1("one", [0, 1, 2]), |a, b, c| nonzero([a, b, c]) <= 1),
     (|it| plain(it).sos2("two", [1, 0, 2]), |_, b, c| b == 0.0 || c == 0.0),
@@ -154,6 +169,14 @@ fn the_checker_and_the_solvers_form_both_mean_what_was_stated() {
             );
         }
     }
+}
+
+/// The true optimum is -1e-6, just under the threshold, so no bound of 0 may be claimed.
+#[test]
+fn a_tiny_threshold_is_searched_as_zero_and_proves_nothing() {
+    let problem = plain(Problem::builder()).minimize("if(a > 1e-6, 9, 0) - a").build().unwrap();
+    let outcome = Grid.solve(&problem, &Options::new().evaluations(1 << 20)).unwrap();
+    assert_eq!((outcome.objective(), outcome.bound()), (Some(0.0), None));
 }
 
 const BEAM: &str = include_str!("stored/kinds-1.json");

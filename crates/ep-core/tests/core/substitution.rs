@@ -49,3 +49,11 @@ fn the_answer_keeps_each_definition() {
         assert_eq!((outcome.message(), found), (Some(left), value), "{constraints:?}");
     }
 }
+
+#[test]
+fn a_variable_with_a_huge_coefficient_is_searched_in_a_small_unit() {
+    let problem = Problem::builder().variable("x", 0.0..=9.0).variable("tiny", 0.0..);
+    let problem = problem.minimize("x^2").constraint("1024*tiny >= x").build().unwrap();
+    let outcome = Twos.solve(&problem, &Options::new()).unwrap();
+    assert_eq!((outcome.point(), outcome.is_feasible()), (&[2.0, 2.0 / 1024.0][..], true));
+}

@@ -31,8 +31,14 @@ pub(super) struct Convex {
 }
 
 impl Convex {
-    /// The term, if its tangent at each sample lies under it at all the others.
-    pub(super) fn new(formula: Formula, sign: f64, samples: &[Vec<f64>]) -> Option<Self> {
+    /// The term, if its tangent at each sample lies under it at all the others. With a `switch`, a
+    /// tangent need hold only where that is on, which makes it a perspective cut.
+    pub(super) fn new(
+        formula: Formula,
+        sign: f64,
+        switch: Option<usize>,
+        samples: &[Vec<f64>],
+    ) -> Option<Self> {
         let mut tape = Tape::default();
         let touch = |x| Some((x, Affine::tangent(&formula, sign, x, &mut tape)?));
         let touching: Vec<(&[f64], Affine)> =
@@ -46,19 +52,11 @@ impl Convex {
         }
         let inside =
             formula.variables().map(|variable| (variable, touching[0].0[variable])).collect();
-        let tangents = touching.into_iter().take(FIRST_TANGENTS).map(|it| it.1).collect();
-        Some(Self { formula, sign, tangents, inside, switch: None })
-    }
-
-    /// Looks for a binary that is among the `switches` of all its variables. A tangent then need hold
-    /// only where that is on, which makes it a perspective cut (Frangioni and Gentile).
-    pub(super) fn find_switch(&mut self, switches: &[Vec<usize>]) {
-        let off = self.sign * self.formula.evaluate(|_| 0.0);
-        let holds_all =
-            |binary: &&usize| self.inside.iter().all(|it| switches[it.0].contains(binary));
-        let binary = self.inside.first().and_then(|first| switches[first.0].iter().find(holds_all));
-        self.switch = binary.filter(|_| off.is_finite()).map(|&binary| (binary, off));
-        self.tangents.iter_mut().for_each(|tangent| put_in_perspective(tangent, self.switch));
+        let off = sign * formula.evaluate(|_| 0.0);
+        let switch = switch.filter(|_| off.is_finite()).map(|binary| (binary, off));
+        let first = touching.into_iter().take(FIRST_TANGENTS);
+        let tangents = first.map(|it| in_perspective(it.1, switch)).collect();
+        Some(Self { formula, sign, tangents, inside, switch })
     }
 
     /// Its tangents, without any that `x` shows to be false.
@@ -70,7 +68,7 @@ impl Convex {
     /// The tangent that is highest at `x`.
     pub(super) fn tangent(&self, x: &[f64], tape: &mut Tape) -> Option<Affine> {
         let on = self.switch.map(|it| x[it.0]).filter(|&on| on > LEAST_ON).unwrap_or(1.0);
-        let mut tangent = INWARD.into_iter().find_map(|share| {
+        let tangent = INWARD.into_iter().find_map(|share| {
             if share == 0.0 && on == 1.0 {
                 return Affine::tangent(&self.formula, self.sign, x, tape);
             }
@@ -80,8 +78,7 @@ impl Convex {
             }
             Affine::tangent(&self.formula, self.sign, &moved, tape)
         })?;
-        put_in_perspective(&mut tangent, self.switch);
-        Some(tangent)
+        Some(in_perspective(tangent, self.switch))
     }
 
     /// Keeps a tangent for later master problems, unless one is as high at `x`.
@@ -99,10 +96,11 @@ impl Convex {
 }
 
 /// Raises a tangent to the term's own value where the switch is off.
-fn put_in_perspective(tangent: &mut Affine, switch: Option<(usize, f64)>) {
+fn in_perspective(mut tangent: Affine, switch: Option<(usize, f64)>) -> Affine {
     if let Some((binary, off)) = switch {
         tangent.terms.push((binary, std::mem::replace(&mut tangent.constant, off) - off));
     }
+    tangent
 }
 
 /// Whether `a` is above `b` by more than the rounding in the value of this tangent.

@@ -5,8 +5,9 @@ use ep_core::internal::presolve::Row;
 
 use super::master::free_row;
 use super::{Affine, Approximation, Master};
+use crate::tuned::model::SLACK;
 
-/// A side may be missed by this share of its size, and the cost be too low by this share of itself.
+/// The cost may be too low by this share of itself.
 const TOLERANCE: f64 = 1e-6;
 /// A term gets a tangent if it makes up this much of an even share of its sum's shortfall.
 const NOTABLE: f64 = 0.1;
@@ -22,7 +23,7 @@ impl Approximation<'_> {
         let mut tangents: Vec<Option<(f64, usize, Affine)>> =
             self.convex.iter().zip(&master.convex).map(touch).collect();
         let rooms = (self.sides.iter().zip(&master.sides))
-            .map(|(side, row)| (side, TOLERANCE * side.size - row.at(point)));
+            .map(|(side, row)| (side, SLACK * side.size - row.at(point)));
         let cost = master.constant + dot(&master.costs, point);
         let mut is_needed = vec![false; tangents.len()];
         for (sum, room) in rooms.chain([(&self.cost, TOLERANCE * cost.abs())]) {

@@ -17,6 +17,8 @@ const NEGLIGIBLE: f64 = 1e-12;
 pub(in crate::tuned) enum Misses {
     /// The sides that it knows only by a tangent at the centre.
     Local,
+    /// The same, with the misses as the only cost. Rows that only serve the true cost are left out.
+    LocalOnly,
     /// Those with a product too.
     Nonconvex,
     /// Every side, and the rows that the centre breaks. The misses are then the only cost.
@@ -29,12 +31,18 @@ pub(in crate::tuned) struct Scope<'a> {
     /// Where the terms that are neither convex nor products are made linear.
     pub(in crate::tuned) centre: &'a [f64],
     pub(in crate::tuned) misses: Misses,
+    /// Whether the products without a binary are made linear there too.
+    pub(in crate::tuned) is_linearised: bool,
 }
+
+/// A row that is left out, and the term that can keep it.
+type IdleRow = (Row, (usize, f64));
 
 /// The problem's variables come first.
 pub(in crate::tuned) struct Master {
     pub(in crate::tuned) system: System,
     pub(in crate::tuned) costs: Vec<f64>,
+    pub(in crate::tuned) integers: Vec<usize>,
     /// The entries of its rows.
     pub(in crate::tuned) size: usize,
     pub(super) constant: f64,
@@ -43,9 +51,18 @@ pub(in crate::tuned) struct Master {
     pub(super) convex: Vec<Option<usize>>,
     pub(super) sides: Vec<Affine>,
     misses: Misses,
+    idle: Vec<IdleRow>,
 }
 
 impl Master {
+    /// Makes a point keep the rows that were left out.
+    pub(in crate::tuned) fn complete(&self, point: &mut [f64]) {
+        for (row, (variable, factor)) in &self.idle {
+            let sum = row.activity(point);
+            point[*variable] += (sum.max(row.lower).min(row.upper) - sum) / factor;
+        }
+    }
+
     /// What a point of this rank costs here, if that is known.
     pub(in crate::tuned) fn cost_of(&self, rank: Rank) -> Option<f64> {
         match self.misses {
@@ -91,8 +108,9 @@ impl Approximation<'_> {
             }
             builder.row(terms, (row.lower, row.upper));
         }
+        self.cases.definitions().for_each(|row| builder.row(row.terms, (row.lower, row.upper)));
         self.tables.iter().for_each(|variables| builder.table(variables));
-        if !is_repair {
+        if !is_repair && scope.misses != Misses::LocalOnly {
             cost = builder.affine(&self.cost);
         }
         let reach = |&(variable, factor): &(usize, f64)| {
@@ -115,11 +133,15 @@ impl Approximation<'_> {
         let Builder { bounds, is_integer, rows, convex, .. } = builder;
         let mut costs = vec![0.0; bounds.len()];
         cost.terms.iter().for_each(|&(variable, factor)| costs[variable] += factor);
+        let is_free =
+            |j: usize| scope.misses == Misses::LocalOnly && costs[j] == 0.0 && !is_integer[j];
+        let (rows, idle) = without_idle_rows(rows, &bounds, is_free);
         let size = bounds.len() + rows.iter().map(|row| row.terms.len()).sum::<usize>();
         let (lower, upper) = bounds.iter().copied().unzip();
+        let integers = (0..bounds.len()).filter(|&j| is_integer[j]).collect();
         let system = System::new(lower, upper, rows).with_integers(is_integer);
         let (constant, misses) = (cost.constant, scope.misses);
-        Master { system, costs, size, constant, bounds, convex, sides, misses }
+        Master { system, costs, integers, size, constant, bounds, convex, sides, misses, idle }
     }
 }
 
@@ -185,9 +207,14 @@ impl Builder<'_> {
             return known.clone();
         }
         let (x, y) = self.approximation.products[product];
+        let (model, centre) = (self.approximation.model, self.scope.centre);
         let term = match (held(self.bounds[x]), held(self.bounds[y])) {
             (Some(value), _) => (y, value),
             (_, Some(value)) => (x, value),
+            _ if self.scope.is_linearised && !model.is_binary(x) && !model.is_binary(y) => {
+                let terms = vec![(x, centre[y]), (y, centre[x])];
+                return Affine { constant: -centre[x] * centre[y], terms };
+            }
             _ => {
                 let ((x_low, x_high), (y_low, y_high)) = (self.bounds[x], self.bounds[y]);
                 let variable = self.variable((f64::NEG_INFINITY, f64::INFINITY), false);
@@ -227,6 +254,29 @@ impl Builder<'_> {
         }
         self.tables.push(rows);
     }
+}
+
+/// Sets apart the rows of each variable that can keep them all, by going far enough at no cost.
+fn without_idle_rows(
+    rows: Vec<Row>,
+    bounds: &[(f64, f64)],
+    is_free: impl Fn(usize) -> bool,
+) -> (Vec<Row>, Vec<IdleRow>) {
+    let mut is_open: Vec<_> = bounds.iter().map(|it| [it.0, it.1].map(f64::is_infinite)).collect();
+    for row in &rows {
+        for &(j, factor) in &row.terms {
+            is_open[j][usize::from(factor > 0.0)] &= row.upper.is_infinite();
+            is_open[j][usize::from(factor < 0.0)] &= row.lower.is_infinite();
+        }
+    }
+    let (mut kept, mut idle) = (Vec::with_capacity(rows.len()), Vec::new());
+    for row in rows {
+        match row.terms.iter().find(|term| is_open[term.0].contains(&true) && is_free(term.0)) {
+            Some(&term) => idle.push((row, term)),
+            None => kept.push(row),
+        }
+    }
+    (kept, idle)
 }
 
 fn held((lower, upper): (f64, f64)) -> Option<f64> {

@@ -5,6 +5,7 @@
 //! envelope for a product, and one tangent at the parent for any other. Convexity is only sampled,
 //! so the model proposes points and proves nothing.
 
+mod cases;
 mod convex;
 mod cuts;
 mod master;
@@ -14,10 +15,10 @@ pub(super) use master::{Master, Misses, Scope};
 
 use ep_core::Problem;
 use ep_core::internal::formula::{Formula, Tape};
-use ep_core::internal::links;
 use rand::Rng;
 
 use super::model::Model;
+use cases::Cases;
 use convex::Convex;
 use terms::Splitter;
 
@@ -42,6 +43,7 @@ struct Sum {
 
 pub(super) struct Approximation<'a> {
     model: &'a Model,
+    cases: Cases,
     cost: Sum,
     sides: Vec<Sum>,
     convex: Vec<Convex>,
@@ -57,7 +59,8 @@ impl<'a> Approximation<'a> {
     /// `None` if the problem has a user's code in it.
     pub(super) fn new(problem: &Problem, model: &'a Model, rng: &mut impl Rng) -> Option<Self> {
         let formulas = problem.formulas()?;
-        let mut splitter = Splitter::new(model, &formulas, rng);
+        let cases = Cases::new(model);
+        let mut splitter = Splitter::new(model, &cases, &formulas, rng);
         let cost = splitter.sum(formulas[0], problem.sense().sign(), 0.0);
         let mut sides = Vec::new();
         let limits = problem.nonlinear_ranges().iter().zip(problem.nonlinear_sizes());
@@ -68,10 +71,7 @@ impl<'a> Approximation<'a> {
                 }
             }
         }
-        let Splitter { mut convex, products, tables, .. } = splitter;
-        let mut switches = vec![Vec::new(); model.ranges.len()];
-        links(problem).iter().for_each(|link| switches[link.flow].push(link.switch));
-        convex.iter_mut().for_each(|term| term.find_switch(&switches));
+        let Splitter { convex, products, tables, .. } = splitter;
         let mut partners = vec![Vec::new(); model.ranges.len()];
         for &(a, b) in products.iter().filter(|it| !model.is_binary(it.0) && !model.is_binary(it.1))
         {
@@ -82,7 +82,17 @@ impl<'a> Approximation<'a> {
             let continuous = term.variables().filter(|&it| !model.is_binary(it));
             continuous.for_each(|variable| partners[variable].push(variable));
         }
-        Some(Self { model, cost, sides, convex, products, tables, partners, tape: Tape::default() })
+        Some(Self {
+            model,
+            cases,
+            cost,
+            sides,
+            convex,
+            products,
+            tables,
+            partners,
+            tape: Tape::default(),
+        })
     }
 
     /// Whether the model is exact, but for tangents that are still missing.

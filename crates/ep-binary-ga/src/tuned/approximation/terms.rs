@@ -4,7 +4,7 @@ use ep_core::internal::formula::{Binary, Formula, Graph, Node, Unary};
 use rand::{Rng, RngExt};
 use rustc_hash::FxHashMap;
 
-use super::{Convex, Sum, Terms};
+use super::{Cases, Convex, Sum, Terms};
 use crate::tuned::model::Model;
 
 /// The random points at which a term's convexity is tried.
@@ -23,6 +23,7 @@ type Factors = [(f64, Terms); 2];
 
 pub(super) struct Splitter<'a> {
     model: &'a Model,
+    cases: &'a Cases,
     samples: Vec<Vec<f64>>,
     pub(super) convex: Vec<Convex>,
     /// Where each term that was tried stands in `convex`, by whether its weight is positive.
@@ -34,11 +35,17 @@ pub(super) struct Splitter<'a> {
 }
 
 impl<'a> Splitter<'a> {
-    pub(super) fn new(model: &'a Model, formulas: &[&Formula], rng: &mut impl Rng) -> Self {
+    pub(super) fn new(
+        model: &'a Model,
+        cases: &'a Cases,
+        formulas: &[&Formula],
+        rng: &mut impl Rng,
+    ) -> Self {
         let mut sample =
             |_| model.ranges.iter().map(|it| it.low + rng.random::<f64>() * it.width()).collect();
         let mut splitter = Self {
             model,
+            cases,
             samples: (0..SAMPLES).map(&mut sample).collect(),
             convex: Vec::new(),
             tried: FxHashMap::default(),
@@ -48,7 +55,9 @@ impl<'a> Splitter<'a> {
             tables_of: vec![Vec::new(); model.ranges.len()],
         };
         // Tables of several variables come first, so that the terms of any of them share their rows.
-        for (term, _) in formulas.iter().flat_map(|formula| nonlinear_terms(formula)) {
+        for (term, _) in
+            formulas.iter().flat_map(|formula| nonlinear_terms(&cases.simplified(formula)))
+        {
             if term.variables().count() > 1 && factors(&term).is_none() {
                 splitter.new_table(&term);
             }
@@ -80,12 +89,13 @@ impl<'a> Splitter<'a> {
 
     /// `sign` times the formula's excess over `limit`.
     pub(super) fn sum(&mut self, formula: &Formula, sign: f64, limit: f64) -> Sum {
+        let formula = &self.cases.simplified(formula);
         let terms = formula.terms();
         let linear =
             terms.linear.iter().map(|&(variable, factor)| (variable, sign * factor)).collect();
         let plain = Sum { constant: sign * (terms.constant - limit), linear, ..Sum::default() };
         let weighted: Vec<_> =
-            nonlinear_terms(formula).map(|(it, weight)| (it, sign * weight)).collect();
+            nonlinear_terms(formula).into_iter().map(|(it, weight)| (it, sign * weight)).collect();
         // A sum may be convex though its terms are not, as a variance is.
         if weighted.len() > 1
             && !weighted.iter().all(|(term, weight)| self.is_exact(term, *weight))
@@ -145,7 +155,8 @@ impl<'a> Splitter<'a> {
 
     fn convex_index(&mut self, term: &Formula, weight: f64) -> Option<usize> {
         *self.tried.entry((term.clone(), weight > 0.0)).or_insert_with(|| {
-            self.convex.push(Convex::new(term.clone(), weight.signum(), &self.samples)?);
+            let switch = self.cases.switch_of(term).filter(|&it| term.variables().all(|j| j != it));
+            self.convex.push(Convex::new(term.clone(), weight.signum(), switch, &self.samples)?);
             Some(self.convex.len() - 1)
         })
     }
@@ -168,8 +179,13 @@ impl<'a> Splitter<'a> {
     }
 }
 
-fn nonlinear_terms(formula: &Formula) -> impl Iterator<Item = (Formula, f64)> {
-    formula.terms().nonlinear.into_iter().map(|(node, weight)| (formula.part(node), weight))
+fn nonlinear_terms(formula: &Formula) -> Vec<(Formula, f64)> {
+    formula
+        .terms()
+        .nonlinear
+        .into_iter()
+        .map(|(node, weight)| (formula.part(node), weight))
+        .collect()
 }
 
 /// The two linear factors that a term is the product of, if it is a small such product.

@@ -5,25 +5,28 @@ mod dive;
 mod enumeration;
 mod outer;
 mod proposals;
+mod pump;
 mod refine;
 mod trade;
+mod turns;
 mod variation;
 
 use ep_core::internal::Stream;
-use ep_core::internal::presolve::{Obstacle, can_relax, end_with, time_left};
+use ep_core::internal::presolve::{Effort, Obstacle, can_relax, end_with, time_left};
 use ep_core::internal::search::InteriorPoint;
 use ep_core::{Halt, Problem, Run};
 use rand::RngExt;
 
 use super::Tuned;
 use super::approximation::Approximation;
-use super::linear::{brief, whole_system};
+use super::linear::{brief, evaluations_of, whole_system};
 use super::model::Model;
 use super::population::Population;
 use super::ranking::{Member, Ranker};
 use super::repair::{Repairer, SHORT_CHAIN};
 use enumeration::enumerate;
 use outer::Outer;
+use turns::Turns;
 
 /// The population starts afresh after this many generations without progress.
 const PATIENCE: usize = 12;
@@ -36,8 +39,6 @@ const PROPOSAL_WORK: f64 = 100.0;
 const OPERATION_WORK: f64 = 0.5;
 const VARIABLE_WORK: f64 = 2.0;
 const REFINEMENT_WORK: f64 = 3.0;
-/// An operator that finds a new best point is forgiven this many times that work, or all it has done.
-const REWARD: f64 = 3.0;
 /// How often an empty population gets a random point. It falls as the places fill.
 const IMMIGRATION: f64 = 0.6;
 /// A child that is no cross gets up to one mutation for so many integers, within this range.
@@ -52,16 +53,20 @@ const TRADE: f64 = 0.3;
 /// How often a child by outer approximation has the best member as its parent.
 const FROM_THE_BEST: f64 = 0.5;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Operator {
     Variation,
     Dive,
     OuterApproximation,
+    Pump,
 }
 
 /// Each operator's share of the work.
 const SHARES: [(Operator, f64); 3] =
     [(Operator::Variation, 3.0), (Operator::Dive, 2.0), (Operator::OuterApproximation, 5.0)];
+/// The pump's, until a point is feasible: under a convex model, where only the integers stand in the
+/// way, and under any other.
+const PUMP_SHARE: (f64, f64) = (20.0, 1.0);
 
 struct Breeder<'a> {
     settings: &'a Tuned,
@@ -100,35 +105,37 @@ pub(super) fn search(settings: &Tuned, run: &mut Run<'_>, model: &Model) -> Resu
     let approximation =
         approximates.then(|| Approximation::new(run.problem(), model, &mut breeder.rng));
     let mut outer = approximation.flatten().map(|it| Outer::new(it, model.ranges.len()));
-    let (mut spent, mut next_enumeration, mut window) = ([0.0; SHARES.len()], 0, (0, 0));
+    let is_convex = outer.as_ref().is_some_and(|it| it.approximation.is_convex());
+    let pump = (Operator::Pump, if is_convex { PUMP_SHARE.0 } else { PUMP_SHARE.1 });
+    let mut turns = Turns::new(SHARES.into_iter().chain([pump]));
+    let (mut next_enumeration, mut window) = (0, (0, 0));
     loop {
         run.next_generation()?;
         for _ in 0..settings.population {
-            let is_usable = |&index: &usize| match SHARES[index].0 {
+            let operator = turns.next(|operator| match operator {
                 Operator::Variation => true,
-                Operator::Dive => dives && population.best().is_some(),
-                Operator::OuterApproximation => outer.is_some() && population.best().is_some(),
-            };
-            let due = |&index: &usize| spent[index] / SHARES[index].1;
-            let usable = (0..SHARES.len()).filter(is_usable);
-            let index = usable.min_by(|a, b| due(a).total_cmp(&due(b))).unwrap_or(0);
+                _ if population.best().is_none() => false,
+                Operator::Dive => dives,
+                Operator::OuterApproximation => outer.is_some(),
+                Operator::Pump => outer.is_some() && run.best_cost().is_none(),
+            });
+            let operator = operator.unwrap_or(Operator::Variation);
             let (before, record) = (breeder.work_done(run), run.best_cost());
-            match (SHARES[index].0, &mut outer) {
+            match (operator, &mut outer) {
+                (Operator::Pump, Some(outer)) => {
+                    if let Some((parent, _)) = population.parents(&mut breeder.rng)
+                        && let Some(child) = breeder.pumped_child(run, outer, parent)?
+                    {
+                        population.admit(child);
+                    }
+                }
                 (Operator::OuterApproximation, Some(outer)) => {
                     breeder.breed_outer(run, &mut population, outer)?
                 }
                 (Operator::Dive, _) => breeder.breed_by_diving(run, &mut population)?,
                 _ => breeder.breed(run, &mut population, start.take())?,
             }
-            let has_paid = run.best_cost().is_some_and(|best| {
-                record.is_none_or(|record| best + LEAST_GAIN * best.abs() < record)
-            });
-            let work = breeder.work_done(run) - before + 1.0;
-            spent[index] = if has_paid {
-                (spent[index] - REWARD * work).max(work.min(spent[index] + work))
-            } else {
-                spent[index] + work
-            };
+            turns.note(operator, breeder.work_done(run) - before, has_improved(run, record));
             if settings.exact && breeder.proposals >= next_enumeration {
                 next_enumeration = 4 * breeder.proposals;
                 enumerate(run, model, &mut breeder.ranker, next_enumeration)?;
@@ -151,6 +158,11 @@ pub(super) fn search(settings: &Tuned, run: &mut Run<'_>, model: &Model) -> Resu
     }
 }
 
+/// Whether the run's best cost is notably below what it was.
+fn has_improved(run: &Run<'_>, record: Option<f64>) -> bool {
+    run.best_cost().is_some_and(|best| record.is_none_or(|it| best + LEAST_GAIN * best.abs() < it))
+}
+
 fn work_of_evaluation(problem: &Problem, model: &Model) -> f64 {
     let operations: usize = problem.formulas().iter().flatten().map(|it| it.nodes().len()).sum();
     let refinement = if model.continuous.is_empty() { 0 } else { model.size() };
@@ -166,6 +178,14 @@ impl Breeder<'_> {
         self.work
             + self.work_of_evaluation * run.evaluations() as f64
             + of_proposal * self.proposals as f64
+    }
+
+    /// Counts a linear program's solve against the budget, and as work.
+    fn charge(&mut self, run: &mut Run<'_>, effort: Effort) -> Result<(), Halt> {
+        let evaluations = evaluations_of(effort);
+        run.spend(evaluations);
+        self.work += effort.work as f64 - evaluations as f64 * self.work_of_evaluation;
+        run.poll()
     }
 
     /// Makes one point, from `start` if there is one, and offers it to the population.

@@ -7,7 +7,7 @@ use ep_core::{Halt, Run};
 use super::outer::Outer;
 use super::{Breeder, LEAST_GAIN};
 use crate::tuned::approximation::Master;
-use crate::tuned::linear::{SETUP_WORK, TIME_SHARE, evaluations_of};
+use crate::tuned::linear::{SETUP_WORK, TIME_SHARE};
 use crate::tuned::ranking::{Member, Rank, fingerprint};
 
 /// The most rounds of tangents at the root's fractional points.
@@ -15,8 +15,8 @@ const ROOT_ROUNDS: usize = 12;
 /// Tangents are cheaper than a refinement, so a setting of the integers first has to survive some
 /// rounds of them. After the second number of rounds it is given up.
 const ROUNDS: (usize, usize) = (3, 12);
-/// The most refinements for one child.
-const MOST_REFINEMENTS: usize = 5;
+/// The most refinements for one child: under a convex model, and under one that may mislead.
+const MOST_REFINEMENTS: (usize, usize) = (5, 2);
 /// The most settings of the integers that are remembered.
 const MEMORY: usize = 1 << 16;
 
@@ -39,6 +39,10 @@ impl Search {
             let size = if rank.is_feasible() { rank.cost.abs() } else { cost };
             self.tree.beat(cost - LEAST_GAIN * size);
         }
+    }
+
+    pub(super) fn size(&self) -> f64 {
+        self.master.size as f64
     }
 
     pub(super) fn is_exhausted(&self) -> bool {
@@ -69,16 +73,15 @@ impl Breeder<'_> {
         (work, mut nodes): (f64, u64),
     ) -> Result<Option<Member>, Halt> {
         let (end, mut best, mut refinements) = (self.work_done(run) + work, None::<Member>, 0);
-        while refinements < MOST_REFINEMENTS {
+        let most =
+            if outer.approximation.is_convex() { MOST_REFINEMENTS.0 } else { MOST_REFINEMENTS.1 };
+        while refinements < most {
             let work = (end - self.work_done(run)) as u64;
             let most_nodes = nodes.min(run.evaluations_left().div_ceil(2));
             let proposal = search.tree.propose(
                 Limits::new(&share_of(&time_left(run), TIME_SHARE)).nodes(most_nodes).work(work),
             );
-            let evaluations = evaluations_of(proposal.effort);
-            run.spend(evaluations);
-            self.work += proposal.effort.work as f64 - evaluations as f64 * self.work_of_evaluation;
-            run.poll()?;
+            self.charge(run, proposal.effort)?;
             nodes -= proposal.effort.nodes.saturating_sub(1);
             let Some(point) = proposal.point else { break };
             outer.needs_box |= proposal.is_unbounded;
@@ -118,9 +121,7 @@ impl Breeder<'_> {
         let mut rows = outer.approximation.cuts(&search.master, point, point);
         let mut child = None;
         if !is_refined && (rows.is_empty() || round > ROUNDS.0 || model.continuous.is_empty()) {
-            let plain = self.ranker.member(run, x.clone())?;
-            let refined = self.refine(run, &x)?.filter(|refined| refined.rank < plain.rank);
-            let found = child.insert(refined.unwrap_or(plain));
+            let found = child.insert(self.refined_or_plain(run, x.clone())?);
             if found.x != x {
                 rows.extend(outer.approximation.cuts(&search.master, point, &found.x));
             }
@@ -131,6 +132,11 @@ impl Breeder<'_> {
                 outer.refined.clear();
             }
             outer.refined.insert(setting);
+        } else if rows.is_empty() && round > 1 {
+            // Tangents can reach a point that refinement misses, where the region has no interior.
+            let plain = self.ranker.member(run, x.clone())?;
+            search.beat(plain.rank);
+            child = Some(plain);
         }
         if rows.is_empty() || round > ROUNDS.1 {
             // A convex model is exact, so nothing in the node is better than its optimum.

@@ -40,6 +40,16 @@ impl Breeder<'_> {
         self.optimise(run, x, &part, ITERATIONS)
     }
 
+    /// The better of `x` and its refinement.
+    pub(super) fn refined_or_plain(
+        &mut self,
+        run: &mut Run<'_>,
+        x: Vec<f64>,
+    ) -> Result<Member, Halt> {
+        let plain = self.ranker.member(run, x)?;
+        Ok(self.refine(run, &plain.x)?.filter(|refined| refined.rank < plain.rank).unwrap_or(plain))
+    }
+
     /// Where the interior-point method takes the `free` variables, if it suits them. The point has
     /// not been offered to the run, and its rank tells only whether it is feasible.
     pub(super) fn optimise_sparsely(

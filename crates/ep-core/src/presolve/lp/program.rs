@@ -6,7 +6,7 @@ use super::limits::{Meter, Stopped};
 use super::simplex::{Data, End, Simplex};
 use super::sparse::Compressed;
 use super::sum::Sum;
-use super::{CLOSED_GAP, Limits, Solution, Verdict, scaling};
+use super::{CLOSED_GAP, Effort, Limits, Solution, Verdict, scaling};
 use crate::numeric::propagation::Ranges;
 use crate::presolve::{Row, System, UNTIMED, power_of_two};
 
@@ -78,6 +78,11 @@ impl LinearProgram {
         }
     }
 
+    /// A variable's bounds.
+    pub fn bounds(&self, variable: usize) -> (f64, f64) {
+        (self.system.lower[variable], self.system.upper[variable])
+    }
+
     /// Replaces a variable's bounds.
     pub fn set_bounds(&mut self, variable: usize, lower: f64, upper: f64) {
         (self.system.lower[variable], self.system.upper[variable]) = (lower, upper);
@@ -91,7 +96,7 @@ impl LinearProgram {
     }
 
     /// Adds rows and keeps the basis, in which their sums are basic.
-    pub(super) fn add_rows(&mut self, rows: Vec<Row>) {
+    pub fn add_rows(&mut self, rows: Vec<Row>) {
         let mut scaled = Vec::with_capacity(rows.len());
         for row in rows {
             let sizes = row.terms.iter().map(|&(j, a)| (a * self.units[j]).abs());
@@ -114,6 +119,14 @@ impl LinearProgram {
     pub fn solve(&mut self, limits: Limits) -> Solution {
         let mut meter = Meter::new(limits);
         self.try_solve(&mut meter).unwrap_or_else(|Stopped| self.stopped(&mut meter))
+    }
+
+    /// The optimum within the simplex method's tolerances, if it finds one. It proves nothing, and
+    /// is quick after a change of cost.
+    pub fn approximate(&mut self, limits: Limits) -> (Option<Vec<f64>>, Effort) {
+        let mut meter = Meter::new(limits);
+        let end = self.simplex.reoptimise(self.most_pivots(), &mut meter);
+        (matches!(end, Ok(End::Optimal)).then(|| self.read_values().values.clone()), meter.effort)
     }
 
     /// Makes for any feasible point from the present basis, and proves nothing.

@@ -13,7 +13,7 @@ pub(super) struct Reach<'a> {
     model: &'a Model,
     implied: Option<Ranges>,
     expected: Option<Vec<f64>>,
-    /// False once a bound has been guessed.
+    /// False once a bound has been guessed, or a tiny threshold taken for zero.
     pub(super) is_exact: bool,
 }
 

@@ -4,11 +4,17 @@ use super::{AT_LEAST_ZERO, AT_MOST_ZERO, Draft, Range, Restated, Step};
 use crate::formula::{Binary, Formula, Graph, Node, NodeId};
 use crate::{Domain, Sense};
 
+/// `x > 1e-6` is a careful way to write `x > 0`. It is taken for that up to this threshold, and this
+/// share of the variable's upper bound.
+const DUST: (f64, f64) = (1e-3, 1e-5);
+
 /// A term that is `on` of its variable where that is not zero, and `off` where it is.
 struct Jump {
     variable: usize,
     on: Formula,
     off: f64,
+    /// False if the term stays at `off` for a hair above zero.
+    is_exact: bool,
 }
 
 impl Draft<'_> {
@@ -36,16 +42,20 @@ impl Draft<'_> {
         let mut parts: Vec<(NodeId, f64)> =
             terms.linear.iter().map(|&(index, factor)| (graph.variable(index), factor)).collect();
         for &(node, weight) in &terms.nonlinear {
-            let jump = self.jump(formula, node).map(|it| (it.on.evaluate(|_| 0.0), it));
+            let term = formula.part(node);
+            let jump = self.jump(&term).map(|it| (it.on.evaluate(|_| 0.0), it));
             let is_harmless = |(onset, jump): &(f64, Jump)| {
                 let height = weight * (onset - jump.off);
                 let eases = if height > 0.0 { limits.0.is_finite() } else { limits.1.is_finite() };
-                height.is_normal() && (!eases || self.is_switched_exactly(jump.variable))
+                height.is_normal()
+                    && (!eases || jump.is_exact && self.is_switched_exactly(jump.variable))
             };
-            let Some((onset, Jump { variable, on, off })) = jump.filter(is_harmless) else {
-                parts.push((graph.inline(&formula.part(node), Graph::variable), weight));
+            let Some((onset, Jump { variable, on, off, is_exact })) = jump.filter(is_harmless)
+            else {
+                parts.push((graph.inline(&term, Graph::variable), weight));
                 continue;
             };
+            self.reach.is_exact &= is_exact;
             parts.push((graph.inline(&on, Graph::variable), weight));
             parts.push((graph.variable(self.switch(variable)), weight * (onset - off)));
             (constant, is_changed) = (constant + weight * (off - onset), true);
@@ -54,46 +64,63 @@ impl Draft<'_> {
         is_changed.then(|| graph.take_formula(sum))
     }
 
-    fn jump(&mut self, formula: &Formula, node: NodeId) -> Option<Jump> {
-        let Node::Select(test, then, otherwise) = formula.nodes()[node as usize] else {
+    /// The jump of a term of one variable, wherever in it that is tested for zero.
+    fn jump(&mut self, term: &Formula) -> Option<Jump> {
+        let (variable, nodes) = (term.variables().next()?, term.nodes());
+        let is_own = variable < self.problem.dimension() && term.variables().all(|j| j == variable);
+        if !is_own
+            || !matches!(self.problem.domain(variable), Domain::Range | Domain::ZeroOr { .. })
+        {
             return None;
-        };
-        let (variable, holds_at_zero) = self.zero_test(formula.nodes(), test)?;
-        let (off, on) = if holds_at_zero { (then, otherwise) } else { (otherwise, then) };
-        let [off, on] = [off, on].map(|branch| formula.part(branch));
-        let is_own = off.variables().chain(on.variables()).all(|other| other == variable);
-        let (lower, upper) = self.reach.proved(variable);
-        let can_be_tied = lower <= 0.0 && upper >= 0.0 && (upper - lower).is_finite();
-        let must_be_tied = self.is_declared && lower <= 0.0 && upper >= 0.0;
-        let jump = Jump { variable, on, off: off.evaluate(|_| 0.0) };
-        (is_own && (can_be_tied || must_be_tied)).then_some(jump)
+        }
+        let (mut graph, mut ids) = (Graph::default(), Vec::<NodeId>::new());
+        let (mut is_tested, mut is_exact) = (false, true);
+        for &node in nodes {
+            ids.push(match self.zero_test(variable, nodes, node) {
+                Some((outcome, is_sharp)) => {
+                    (is_tested, is_exact) = (true, is_exact && is_sharp);
+                    graph.constant(outcome)
+                }
+                None => graph.add(node.map_operands(|id| ids[id as usize])),
+            });
+        }
+        let (lower, upper) = is_tested.then(|| self.reach.proved(variable))?;
+        let can_be_tied = self.is_declared || (upper - lower).is_finite();
+        let (on, off) = (graph.take_formula(*ids.last()?), term.evaluate(|_| 0.0));
+        (can_be_tied && lower <= 0.0 && upper >= 0.0).then_some(Jump {
+            variable,
+            on,
+            off,
+            is_exact,
+        })
     }
 
-    /// The variable that a test compares with zero, and whether it holds just where that is zero
-    /// or just where it is not.
-    fn zero_test(&self, nodes: &[Node], test: NodeId) -> Option<(usize, bool)> {
-        let operands = |id: NodeId| match nodes[id as usize] {
-            Node::Binary(op, a, b) => Some((op, nodes[a as usize], nodes[b as usize], a)),
-            _ => None,
+    /// If a node tells zero from the variable's other values: its outcome at those, and whether
+    /// that is at all of them.
+    fn zero_test(&mut self, variable: usize, nodes: &[Node], node: Node) -> Option<(f64, bool)> {
+        let Node::Binary(op @ (Binary::Less | Binary::LessEqual | Binary::Equal), a, b) = node
+        else {
+            return None;
         };
-        let (test, is_negated) = match operands(test)? {
-            (Binary::Equal, Node::Binary(Binary::Equal, ..), Node::Const(0.0), inner) => {
-                (inner, true)
-            }
-            _ => (test, false),
-        };
-        let (variable, holds_at_zero, is_one_sided) = match operands(test)? {
-            (Binary::Equal, Node::Var(x), Node::Const(0.0), _)
-            | (Binary::Equal, Node::Const(0.0), Node::Var(x), _) => (x as usize, true, false),
-            (Binary::LessEqual, Node::Var(x), Node::Const(0.0), _) => (x as usize, true, true),
-            (Binary::Less, Node::Const(0.0), Node::Var(x), _) => (x as usize, false, true),
+        let (threshold, is_first) = match (nodes[a as usize], nodes[b as usize]) {
+            (Node::Var(_), Node::Const(threshold)) => (threshold, true),
+            (Node::Const(threshold), Node::Var(_)) => (threshold, false),
             _ => return None,
         };
-        let is_signed = *self.problem.lower().get(variable)? < 0.0;
-        let is_plain =
-            matches!(self.problem.domain(variable), Domain::Range | Domain::ZeroOr { .. });
-        (is_plain && !(is_one_sided && is_signed))
-            .then_some((variable, holds_at_zero != is_negated))
+        let at = |x: f64| if is_first { op.apply(x, threshold) } else { op.apply(threshold, x) };
+        if op == Binary::Equal {
+            let is_test = threshold == 0.0 || threshold == 1.0 && self.is_binary(variable);
+            return is_test.then_some((at(1.0), true));
+        }
+        let least = match *self.problem.domain(variable) {
+            _ if self.problem.lower()[variable] < 0.0 => return None,
+            Domain::ZeroOr { lower, .. } if lower > 0.0 => lower,
+            _ if self.problem.is_integer(variable) => 1.0,
+            _ => 0.0_f64.next_up(),
+        };
+        let (outcome, is_sharp) = (at(f64::INFINITY), at(least) == at(f64::INFINITY));
+        let is_dust = threshold <= DUST.0.min(DUST.1 * self.reach.proved(variable).1);
+        (at(0.0) != outcome && (is_sharp || is_dust)).then_some((outcome, is_sharp))
     }
 
     /// Whether a variable's binary is 0 whenever the variable is.

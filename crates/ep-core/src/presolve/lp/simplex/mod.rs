@@ -245,6 +245,17 @@ impl Simplex {
         Ok(End::Unfinished)
     }
 
+    /// Optimises by the primal method if the basis is feasible, and else by the dual one.
+    pub(super) fn reoptimise(&mut self, pivots: usize, meter: &mut Meter) -> Result<End, Stopped> {
+        self.pivots_left = pivots;
+        self.restore(meter)?;
+        self.compute_values(meter);
+        if self.suspects.is_empty() && self.primal(meter)? == End::Optimal && !self.is_perturbed {
+            return Ok(End::Optimal);
+        }
+        self.optimise(f64::INFINITY, pivots, meter)
+    }
+
     /// Makes for any feasible point, by the dual method with no costs but a perturbation.
     pub(super) fn find_feasible(
         &mut self,

@@ -81,3 +81,26 @@ fn a_search_in_slices_and_through_a_restart_ends_at_the_optimum() {
     }
     assert!(restarts > 0);
 }
+
+#[test]
+fn rows_that_are_given_only_when_broken_lead_to_the_same_optimum() {
+    let mut rng = Pcg64::seed_from_u64(3);
+    for _ in 0..10 {
+        let system = knapsacks(&mut rng, 8, 2.0, 6);
+        let cost: Vec<f64> = (0..8).map(|_| -rng.random::<f64>()).collect();
+        let cost_of = |x: &[f64]| crate::numeric::dot(&cost, x);
+        let optimum = points(&system, 3).map(|x| cost_of(&x)).fold(0.0, f64::min);
+        let bare = System::new(system.lower.clone(), system.upper.clone(), Vec::new());
+        let (mut search, mut best) =
+            (BranchAndBound::new(&bare.with_integers(vec![true; 8]), &cost), 0.0);
+        while let Proposal { point: Some(x), is_whole, .. } = search.propose(Limits::new(UNTIMED)) {
+            let broken = system.rows.iter().find(|row| row.activity(&x) > row.upper + 1e-6);
+            if is_whole && broken.is_none() {
+                best = cost_of(&x).min(best);
+                search.beat(best);
+            }
+            search.answer(Vec::from_iter(broken.cloned()));
+        }
+        assert!(search.is_exhausted() && (best - optimum).abs() < 1e-6, "{best} against {optimum}");
+    }
+}
