@@ -169,7 +169,7 @@ fn a_catalogue_is_found_behind_one_hot_binaries() {
     for has_big_m in [false, true] {
         let mut builder = Problem::builder().variables("a", vec![1.0..=5.0; BARS]);
         for j in 0..BARS {
-            builder = builder.integers(format!("z{j}"), vec![0.0..=1.0; SIZES.len()]);
+            builder = builder.integers(&format!("z{j}"), vec![0.0..=1.0; SIZES.len()]);
             builder =
                 builder.constraint(joined(SIZES.len(), " + ", |k| format!("z{j}[{k}]")) + " = 1");
             let chosen = joined(SIZES.len(), " + ", |k| format!("{}*z{j}[{k}]", SIZES[k]));

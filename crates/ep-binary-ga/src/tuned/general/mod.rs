@@ -67,6 +67,8 @@ const SHARES: [(Operator, f64); 3] =
 /// The pump's, until a point is feasible: under a convex model, where only the integers stand in the
 /// way, and under any other.
 const PUMP_SHARE: (f64, f64) = (20.0, 1.0);
+/// Outer approximation's, once it is settled. Convexity is only sampled, so the search goes on.
+const SETTLED_SHARE: f64 = 0.5;
 
 struct Breeder<'a> {
     settings: &'a Tuned,
@@ -130,7 +132,10 @@ pub(super) fn search(settings: &Tuned, run: &mut Run<'_>, model: &Model) -> Resu
                     }
                 }
                 (Operator::OuterApproximation, Some(outer)) => {
-                    breeder.breed_outer(run, &mut population, outer)?
+                    breeder.breed_outer(run, &mut population, outer)?;
+                    if outer.is_settled {
+                        turns.set_share(operator, SETTLED_SHARE);
+                    }
                 }
                 (Operator::Dive, _) => breeder.breed_by_diving(run, &mut population)?,
                 _ => breeder.breed(run, &mut population, start.take())?,

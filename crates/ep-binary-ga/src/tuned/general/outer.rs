@@ -57,6 +57,8 @@ pub(super) struct Outer<'a> {
     pub(super) refined: FxHashSet<u64>,
     /// Whether a master problem has been unbounded, so that every variable needs a box.
     pub(super) needs_box: bool,
+    /// Whether the whole of a convex model has been searched, so that little is left to find.
+    pub(super) is_settled: bool,
     radius: Radius,
     pub(super) pump: Option<Pump>,
     turns: Turns<(Nonconvex, bool)>,
@@ -72,7 +74,16 @@ impl<'a> Outer<'a> {
         let turns = Turns::new(
             kinds.flat_map(|(kind, a)| WHOLE.map(|(is_whole, b)| ((kind, is_whole), a * b))),
         );
-        Self { approximation, refined, needs_box: false, radius, pump: None, turns, whole: None }
+        Self {
+            approximation,
+            refined,
+            needs_box: false,
+            is_settled: false,
+            radius,
+            pump: None,
+            turns,
+            whole: None,
+        }
     }
 }
 
@@ -112,6 +123,11 @@ impl Breeder<'_> {
         if is_usual_size {
             outer.radius.adapt(self.model, search.is_exhausted());
         }
+        outer.is_settled |= is_global
+            && search.is_exhausted()
+            && outer.approximation.is_convex()
+            && !outer.needs_box
+            && run.best_cost().is_some();
         let is_stale = outer.approximation.is_local() && best.is_some();
         if is_global && !search.is_exhausted() && !is_stale {
             outer.whole = Some(search);

@@ -34,6 +34,10 @@ impl<T: Copy + PartialEq> Turns<T> {
             if is_record { (rival.spent - REWARD * work).max(work) } else { rival.spent + work };
     }
 
+    pub(super) fn set_share(&mut self, name: T, share: f64) {
+        self.0.iter_mut().filter(|it| it.name == name).for_each(|it| it.share = share);
+    }
+
     pub(super) fn note_success(&mut self, name: T) {
         self.0.iter_mut().filter(|it| it.name == name).for_each(|it| it.successes += 1.0);
     }
