@@ -3,6 +3,7 @@
 mod branching;
 mod cost;
 mod deadline;
+mod descent;
 mod flow;
 mod network;
 mod paper;

@@ -13,7 +13,8 @@ const FORMULA_ROUNDING: f64 = 64.0 * f64::EPSILON;
 const PRECISION: f64 = 1e-11;
 /// The smaller part of a golden section.
 const GOLDEN: f64 = 0.382;
-/// A convex piece is cut into this many parts, each with its own line.
+/// A convex piece is cut into this many parts, each with its own line. The first are the shortest,
+/// or every idle lane would seem to earn a little.
 const CONVEX_PARTS: u32 = 8;
 /// A piece's cost at an end is read this share of the piece inside it, as the end may be a jump.
 const INSIDE: f64 = 1e-12;
@@ -164,14 +165,15 @@ fn lines_under(
     let parts = if form.concave { 1 } else { CONVEX_PARTS };
     let end = |part: u32| match part == parts {
         true => span.1,
-        false => span.0 + (span.1 - span.0) * f64::from(part) / f64::from(parts),
+        false => span.0 + (span.1 - span.0) * (f64::from(part) / f64::from(parts)).powi(2),
     };
     for (from, to) in (0..parts).map(|part| (end(part), end(part + 1))) {
         let (first, last) = (inside(from), inside(to));
         let slope = (last - first) / (to - from);
         // A convex function is nowhere further below its chord than twice as far as at the middle.
         let sag = 2.0 * (first.midpoint(last) - cost(from.midpoint(to))).max(0.0);
-        let error = f64::from(4 * parts) * INSIDE * (first.abs() + last.abs() + slope.abs() * to);
+        let error =
+            f64::from(4 * parts * parts) * INSIDE * (first.abs() + last.abs() + slope.abs() * to);
         lines.push(Piece {
             from,
             to,

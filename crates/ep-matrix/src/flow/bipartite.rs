@@ -134,37 +134,7 @@ impl Bipartite {
         offer: impl Fn(u32, i64) -> Offer,
         clock: &Clock,
     ) -> Result<Vec<f64>, Expired> {
-        self.circulate(Circulation::new(self.sites()), shipments, offer, clock)
-    }
-
-    /// `reroute`, in a circulation that may have other arcs already.
-    pub(super) fn circulate(
-        &self,
-        mut circulation: Circulation,
-        shipments: &mut [Shipment],
-        offer: impl Fn(u32, i64) -> Offer,
-        clock: &Clock,
-    ) -> Result<Vec<f64>, Expired> {
-        let other_arcs = circulation.flows().len();
-        let mut sides = Vec::with_capacity(shipments.len());
-        for (index, &(lane, flow)) in shipments.iter().enumerate() {
-            poll(clock, index)?;
-            let (Route { from, to, .. }, offer) = (self.routes[lane as usize], offer(lane, flow));
-            if offer.gain > 0 {
-                circulation.add(from, to, offer.gain, offer.gain_slope);
-            }
-            if offer.loss > 0 {
-                circulation.add(to, from, offer.loss, -offer.loss_slope);
-            }
-            sides.push([offer.gain > 0, offer.loss > 0]);
-        }
-        let solved = circulation.solve(clock);
-        let mut changes = circulation.flows()[other_arcs..].iter();
-        for ((_, flow), sides) in shipments.iter_mut().zip(sides) {
-            let [gain, loss] = sides.map(|open| if open { changes.next() } else { None });
-            *flow += gain.unwrap_or(&0) - loss.unwrap_or(&0);
-        }
-        solved.map(|()| circulation.prices().to_vec())
+        reroute(self.sites(), |lane| self.routes[lane as usize], shipments, offer, clock)
     }
 
     /// The offer of a lane whose cost is linear.
@@ -172,6 +142,47 @@ impl Bipartite {
         let gain = self.routes[lane as usize].capacity - flow;
         Offer { gain, gain_slope: slope, loss: flow, loss_slope: slope }
     }
+}
+
+/// `Bipartite::reroute` for any graph.
+pub(crate) fn reroute(
+    sites: usize,
+    route: impl Fn(u32) -> Route,
+    shipments: &mut [Shipment],
+    offer: impl Fn(u32, i64) -> Offer,
+    clock: &Clock,
+) -> Result<Vec<f64>, Expired> {
+    circulate(Circulation::new(sites), route, shipments, offer, clock)
+}
+
+/// The same in a circulation that may have other arcs already.
+pub(super) fn circulate(
+    mut circulation: Circulation,
+    route: impl Fn(u32) -> Route,
+    shipments: &mut [Shipment],
+    offer: impl Fn(u32, i64) -> Offer,
+    clock: &Clock,
+) -> Result<Vec<f64>, Expired> {
+    let other_arcs = circulation.flows().len();
+    let mut sides = Vec::with_capacity(shipments.len());
+    for (index, &(lane, flow)) in shipments.iter().enumerate() {
+        poll(clock, index)?;
+        let (Route { from, to, .. }, offer) = (route(lane), offer(lane, flow));
+        if offer.gain > 0 {
+            circulation.add(from, to, offer.gain, offer.gain_slope);
+        }
+        if offer.loss > 0 {
+            circulation.add(to, from, offer.loss, -offer.loss_slope);
+        }
+        sides.push([offer.gain > 0, offer.loss > 0]);
+    }
+    let solved = circulation.solve(clock);
+    let mut changes = circulation.flows()[other_arcs..].iter();
+    for ((_, flow), sides) in shipments.iter_mut().zip(sides) {
+        let [gain, loss] = sides.map(|open| if open { changes.next() } else { None });
+        *flow += gain.unwrap_or(&0) - loss.unwrap_or(&0);
+    }
+    solved.map(|()| circulation.prices().to_vec())
 }
 
 /// The shipments that carry anything.

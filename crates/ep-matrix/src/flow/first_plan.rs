@@ -170,7 +170,13 @@ fn maximise_flow(
         }
     }
     let free = |lane, flow| network.linear_offer(lane, flow, 0.0);
-    network.circulate(circulation, shipments, free, clock)?;
+    super::bipartite::circulate(
+        circulation,
+        |lane| network.routes[lane as usize],
+        shipments,
+        free,
+        clock,
+    )?;
     left.copy_from_slice(&network.amounts);
     for &mut (lane, flow) in shipments {
         let route = network.routes[lane as usize];

@@ -14,7 +14,7 @@ mod tests;
 mod units;
 
 pub(crate) use adjacency::Adjacency;
-pub(crate) use bipartite::{Bipartite, Offer, Route, Shipment, used};
+pub(crate) use bipartite::{Bipartite, Offer, Route, Shipment, reroute, used};
 pub(crate) use groups::Groups;
 pub(crate) use min_cost::{MinCostFlow, Verdict};
 pub(crate) use shortfall::{MOST_GROUPS, listed};

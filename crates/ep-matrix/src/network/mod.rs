@@ -1,5 +1,6 @@
 //! The solver `network`: a relaxation, then a search over open sites, over lanes, or over both.
 
+mod curves;
 mod duals;
 mod graph;
 mod incumbent;

@@ -118,7 +118,17 @@ impl<'a> Relaxation<'a> {
         least: impl Fn(u32, f64) -> f64,
         clock: &Clock,
     ) -> Result<f64, Expired> {
-        let (graph, prices) = (self.graph, self.flow.prices());
+        self.bound_at(self.flow.prices(), least, clock)
+    }
+
+    /// The same at other prices, of which the hub's is zero.
+    pub(super) fn bound_at(
+        &self,
+        prices: &[f64],
+        least: impl Fn(u32, f64) -> f64,
+        clock: &Clock,
+    ) -> Result<f64, Expired> {
+        let graph = self.graph;
         let worth = |node: u32| prices[node as usize] * self.demand(node) as f64;
         let mut bound: f64 = (0..graph.hub()).map(worth).sum();
         for (arc, &Route { from, to, .. }) in graph.arcs().zip(&graph.routes) {

@@ -6,7 +6,7 @@ use super::graph::Graph;
 use super::incumbent::Incumbent;
 use super::relaxation::{Relaxation, by_product, stated_limit};
 use super::settings::Settings;
-use super::{Start, duals, lanes, shortfall, sites};
+use super::{Start, curves, duals, lanes, shortfall, sites};
 use crate::cost::{Costs, Curve};
 use crate::deadline::Expired;
 use crate::flow::Verdict;
@@ -45,12 +45,16 @@ fn search_graph(
     let (network, clock) = (graph.network, run.clock().clone());
     let costs = Costs::new(graph, &clock).map_err(|late| late.halt(run))?;
     let mut best = Incumbent::new(graph, &costs);
-    let (prices, plan) = match relax(graph, &costs, &mut best, run)? {
-        short if short.verdict == Verdict::Short => return Ok(Err(shortfall::explain(&short))),
-        relaxation => (relaxation.flow.prices().to_vec(), relaxation.plan()),
-    };
-    let mut start =
-        Start { graph, costs: &costs, best: &mut best, prices: &prices, seeds: vec![plan] };
+    let chords = relax(graph, &costs, &mut best, run)?;
+    if chords.verdict == Verdict::Short {
+        return Ok(Err(shortfall::explain(&chords)));
+    }
+    let (prices, mut seeds) = (chords.flow.prices().to_vec(), vec![chords.plan()]);
+    if costs.is_proved && curves::suits(graph, &costs) {
+        seeds.insert(0, curves::relax(&chords, &costs, &mut best, run)?);
+    }
+    drop(chords);
+    let mut start = Start { graph, costs: &costs, best: &mut best, prices: &prices, seeds };
     if sites::suits(network) {
         let share = if graph.routes.len() < SMALL_NETWORK { SITE_SHARES.0 } else { SITE_SHARES.1 };
         sites::search(&settings.sites, &mut start, share, run)?;

@@ -3,7 +3,6 @@
 mod annealing;
 mod clusters;
 mod cooling;
-mod descent;
 mod equilibration;
 mod evolution;
 mod incumbent;

@@ -3,12 +3,12 @@
 
 use ep_core::{Clock, Halt, Run};
 
-use super::descent::Descent;
 use super::equilibration;
 use super::incumbent::Incumbent;
 use super::instance::Instance;
 use crate::cost::Curve;
 use crate::deadline::{Expired, poll};
+use crate::descent::{Descent, Envelope};
 use crate::flow::{Shipment, used};
 
 /// Hands in the relaxation's plan and any bound that it proves, and returns the sites' prices.
@@ -80,34 +80,19 @@ fn descend(
     best: &mut Incumbent<'_>,
     run: &mut Run<'_>,
 ) -> Result<Vec<f64>, Halt> {
-    let tangents = tangents(instance, run.clock()).map_err(|late| late.halt(run))?;
-    let envelope = |lane: u32, flow: i64| match tangents[lane as usize] {
-        (touch, slope) if flow < touch => slope * flow as f64,
-        _ => instance.costs.of(lane, flow),
-    };
-    let mut descent = Descent::from_afar(instance, shipments);
+    let Instance { graph, costs, .. } = instance;
+    let envelope = Envelope::new(costs, run.clock()).map_err(|late| late.halt(run))?;
+    let mut descent = Descent::from_afar(costs, graph.typical_amount(), shipments);
     while !descent.is_finished() {
         run.poll()?;
-        descent.advance(envelope, run.clock()).map_err(|late| late.halt(run))?;
+        descent
+            .advance(|lane, flow| envelope.of(lane, flow), run.clock())
+            .map_err(|late| late.halt(run))?;
         run.spend(1);
         best.offer(&used(&descent.shipments), run)?;
         prove(instance, &descent.prices, best, run)?;
     }
     Ok(descent.prices)
-}
-
-/// For each lane, the flow that is cheapest for each unit, and that cost for each unit.
-fn tangents(instance: &Instance<'_>, clock: &Clock) -> Result<Vec<(i64, f64)>, Expired> {
-    let Instance { graph, costs, .. } = instance;
-    let tangent = |lane: u32| {
-        poll(clock, lane as usize)?;
-        Ok(match costs.is_convex(lane) {
-            true if costs.terms(lane).charge == 0.0 => (0, 0.0),
-            true => costs.least_mean_cost(lane),
-            false => (graph.most(lane), costs.chord(lane)),
-        })
-    };
-    (0..graph.routes.len() as u32).map(tangent).collect()
 }
 
 fn prove(

@@ -4,11 +4,11 @@ use ep_core::internal::Stream;
 use ep_core::{Clock, Halt, Run};
 
 use super::annealing::Job;
-use super::descent::Descent;
 use super::incumbent::Incumbent;
 use super::instance::Instance;
 use super::parameters::Parameters;
 use crate::deadline::Expired;
+use crate::descent::Descent;
 use crate::flow::{Route, Shipment, used};
 use crate::pivot::{Annealing, Candidates, divide};
 use crate::population::Workers;
@@ -134,7 +134,8 @@ impl<'a> TransportSearch<'a> {
         let Instance { graph, costs, .. } = self.instance;
         if costs.has_interior_optima() {
             let lanes = self.candidates.draw(POLISHING_BREADTH, rng);
-            let mut descent = Descent::nearby(self.instance, graph.with_lanes(plan, lanes));
+            let mut descent =
+                Descent::nearby(costs, graph.typical_amount(), graph.with_lanes(plan, lanes));
             run.spend(descent.run(run.evaluations_left(), run.clock()));
             *plan = used(&descent.shipments);
         }

@@ -1,5 +1,6 @@
 //! The solver `network`, and the flows that it shares with `matrix`.
 
+mod curves;
 mod dicuts;
 mod enumerated;
 mod instance;

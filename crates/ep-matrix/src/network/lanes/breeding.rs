@@ -11,7 +11,9 @@ use super::guide::Guide;
 use super::instance::Instance;
 use super::penalties::Weights;
 use super::pivots;
+use super::polish::Polisher;
 use super::reroute::Router;
+use crate::network::curves;
 use crate::network::incumbent::{Load, totals};
 use crate::population::Individual;
 
@@ -29,6 +31,8 @@ const BURN_IN: f64 = 0.3;
 const LEAST_SCALE: f64 = 0.05;
 /// A founder's arcs are cheapened by a random part of their charges, up to this, beyond what the guide says.
 const FOUNDING_NOISE: f64 = 0.3;
+/// Under curved costs, the share of children that come from flips instead of an annealing.
+const FLIPPED: f64 = 0.3;
 
 /// The kind of move by which a plan was annealed. Children mostly inherit it, so the kind that
 /// suits a network takes over the population.
@@ -102,6 +106,32 @@ impl Breeder<'_> {
     /// The mother's plan, annealed with the father's arcs open too. Without a father it is a
     /// founder, which is first routed afresh as the guide suggests. Returns the moves made too.
     pub(super) fn child(
+        &self,
+        parents: (&Member, Option<&Member>),
+        method: Method,
+        moves: u64,
+        rng: &mut Stream,
+        clock: &Clock,
+    ) -> (Member, u64) {
+        let Instance { graph, costs, .. } = self.instance;
+        if !curves::suits(graph, costs) {
+            return self.anneal(parents, method, moves, rng, clock);
+        }
+        let plan_of = |loads: &[Load]| self.member(loads, method).plan;
+        let polisher = Polisher::new(self.instance, self.guide, &plan_of, rng);
+        if parents.1.is_some() && rng.random_bool(FLIPPED) && polisher.has_decisions() {
+            let (plan, made) =
+                polisher.flipped(&parents.0.plan, self.scale.unit_cost, moves, rng, clock);
+            return (Member { plan, ..parents.0.clone() }, made);
+        }
+        // Otherwise survival would turn on how near its local minimum each child is.
+        let polishing = polisher.usual_moves(&parents.0.plan).min(moves / 2);
+        let (child, made) = self.anneal(parents, method, moves - polishing, rng, clock);
+        let (plan, polished) = polisher.polished(&child.plan, polishing, clock);
+        (Member { plan, ..child }, made + polished)
+    }
+
+    fn anneal(
         &self,
         (mother, father): (&Member, Option<&Member>),
         method: Method,

@@ -15,6 +15,7 @@ mod lagrangian;
 mod merger;
 mod penalties;
 mod pivots;
+mod polish;
 mod prover;
 mod reroute;
 mod tree;

@@ -7,10 +7,10 @@ use rand::seq::IndexedRandom;
 
 use super::member::Member;
 use super::pool::Pool;
+use crate::descent::Descent;
 use crate::flow::{Shipment, used};
 use crate::pivot::Annealing;
 use crate::tuned::annealing::{Found, Job};
-use crate::tuned::descent::Descent;
 use crate::tuned::instance::Instance;
 use crate::tuned::search::TransportSearch;
 
@@ -84,7 +84,8 @@ impl<'a> Breeder<'a> {
         let mut child = self.conceive(parentage, moves - programs);
         if programs > 0 {
             // Otherwise survival would turn on how near its local minimum each child is.
-            let mut descent = Descent::nearby(instance, child.plan);
+            let mut descent =
+                Descent::nearby(&instance.costs, instance.graph.typical_amount(), child.plan);
             child.moves += descent.run(programs, self.clock);
             child.plan = used(&descent.shipments);
         }

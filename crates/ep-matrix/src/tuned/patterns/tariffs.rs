@@ -19,6 +19,8 @@ const FEWEST_STEPS: f64 = 2.0;
 const MOST_STEPS: f64 = 100.0;
 /// A cost that cannot be read is sampled at up to this many flows on a usual lane.
 const MOST_SAMPLES: f64 = 20.0;
+/// With more lanes a tree seldom ends, and the search makes better use of the time.
+const MOST_SAMPLED_LANES: usize = 250;
 /// Each step that is tried is this much longer than the last.
 const COARSER: f64 = 1.1;
 /// A reduced cost is cut to this many times the gap, or a big M would swamp the sums.
@@ -78,7 +80,9 @@ impl<'a> Tariffs<'a> {
     pub(super) fn step(&self, work: u64, exact_work: u64) -> Option<i64> {
         match self.is_proved {
             true => self.exact_step(exact_work).or_else(|| self.rounded_step(work)),
-            false => self.exact_step(work),
+            false => self
+                .exact_step(work)
+                .filter(|_| real_lanes(self.instance).count() <= MOST_SAMPLED_LANES),
         }
     }
 
