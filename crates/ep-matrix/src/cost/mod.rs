@@ -2,6 +2,7 @@
 
 mod below;
 mod breakpoints;
+mod estimate;
 mod form;
 mod pieces;
 mod probe;
@@ -59,6 +60,8 @@ pub(crate) struct Costs<'a> {
     forbidding: f64,
     /// Each lane's breakpoints, found when first needed.
     breakpoints: Vec<OnceLock<Box<[i64]>>>,
+    /// Empty unless costs may be estimated.
+    tables: Vec<OnceLock<Option<estimate::Table>>>,
 }
 
 impl Costs<'_> {

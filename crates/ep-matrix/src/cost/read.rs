@@ -39,6 +39,7 @@ impl<'a> Costs<'a> {
             offset: tariff.constant(),
             forbidding: 0.0,
             breakpoints: Vec::new(),
+            tables: Vec::new(),
         };
         costs.read_formulas(clock)?;
         if costs.curve == Curve::Any {
@@ -47,6 +48,7 @@ impl<'a> Costs<'a> {
         if costs.curve == Curve::Any && !costs.is_concave {
             costs.breakpoints.resize_with(lanes, OnceLock::new);
             costs.is_piecewise_linear = costs.looks_piecewise_linear(clock)?;
+            costs.allow_estimates();
         }
         Ok(costs)
     }

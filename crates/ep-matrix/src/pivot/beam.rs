@@ -186,12 +186,15 @@ impl<const W: usize> Basis<'_, W> {
         if flow < 0 || flow > lane.capacity || self.costs.is_negligible(lane.id, flow) {
             return None;
         }
+        beam.priced += 1;
+        if let Some(cost) = self.costs.estimate(lane.id, flow) {
+            return Some(cost - lane.cost);
+        }
         let hash = (flow as u64 ^ u64::from(index) << 48).wrapping_mul(SCATTER);
         let known = &mut beam.memory[(hash >> (64 - REMEMBERED.ilog2())) as usize];
         if (known.0, known.1) != (index, flow) {
             *known = (index, flow, self.costs.with_terms(lane.id, &lane.terms, flow));
         }
-        beam.priced += 1;
         Some(known.2 - lane.cost)
     }
 }

@@ -32,7 +32,7 @@ const CONCAVE: Parameters =
 /// Each child must also find its flows between the vertices, so there are fewer and longer ones.
 const OTHER: Parameters = Parameters {
     shortest_epoch: 300.0,
-    longest_epoch: 150.0,
+    longest_epoch: 100.0,
     generations: 50.0,
     assembled: 0.15,
     mutated: 0.3,

@@ -25,7 +25,7 @@ use choices::Choices;
 use tariffs::Tariffs;
 use tree::Tree;
 
-/// The share of the budget that the root may take, and that on an exact lattice of proved costs, whose
+/// The share of the budget that the root may take, and that on an exact lattice, whose
 /// bound is far higher. It takes about as long as `ROOT_SWEEPS` sweeps.
 const ROOT_SHARE: f64 = 0.1;
 const EXACT_SHARE: f64 = 0.3;
@@ -42,11 +42,11 @@ const ASCENTS: usize = 4;
 /// A plan on a sampled lattice is worth polishing if it is within this share of the best.
 const SAMPLING_ERROR: f64 = 0.1;
 /// A tree on such a lattice proves nothing, and so gets at most this share of the budget.
-const SAMPLED_SHARE: f64 = 0.15;
+const SAMPLED_SHARE: f64 = 0.25;
 
 /// What the root leaves.
 pub(super) struct Root<'a> {
-    /// By lane: the least by which using it raises the bound. Those of samples would mislead.
+    /// By lane: the least by which using it raises the bound. None if no plan is better.
     pub(super) regrets: Option<Vec<f64>>,
     /// Only on an exact lattice.
     pub(super) branching: Option<Branching<'a>>,
@@ -83,11 +83,10 @@ pub(super) fn solve<'a>(
     };
     let made = ascent.take_moves();
     run.spend(made.min(run.evaluations_left()));
-    let is_proved = ascent.lattice.is_proved;
-    if is_proved {
+    if ascent.lattice.is_proved {
         best.prove(ascent.lattice.proved(summit.bound, goal), run)?;
     }
-    let regrets = (is_proved && summit.bound <= goal).then(|| {
+    let regrets = (summit.bound <= goal).then(|| {
         let mut regrets = vec![f64::INFINITY; graph.routes.len()];
         for lane in &choices.lanes {
             let used = lane.choices.clone().filter(|&choice| choices.steps[choice] > 0);

@@ -76,12 +76,12 @@ impl<'a> Tariffs<'a> {
             && self.pieces.iter().flatten().all(|piece| piece.exact)
     }
 
-    /// A step with which a sweep takes at most `work`, or `exact_work` if it may give a proof.
+    /// A step with which a sweep takes at most `work`, or `exact_work` if it is exact.
     pub(super) fn step(&self, work: u64, exact_work: u64) -> Option<i64> {
         match self.is_proved {
             true => self.exact_step(exact_work).or_else(|| self.rounded_step(work)),
             false => self
-                .exact_step(work)
+                .exact_step(exact_work)
                 .filter(|_| real_lanes(self.instance).count() <= MOST_SAMPLED_LANES),
         }
     }
