@@ -32,9 +32,7 @@ impl<'a> Incumbent<'a> {
 
     /// Offers a plan for the only product.
     pub(crate) fn offer(&mut self, plan: &[Shipment], run: &mut Run<'_>) -> Result<(), Halt> {
-        let loads: Vec<Load> =
-            plan.iter().map(|&(arc, flow)| Load { arc, product: 0, flow }).collect();
-        self.offer_loads(&loads, run)
+        self.offer_loads(&loads_of(plan), run)
     }
 
     /// Hands in a plan that is cheaper, and keeps it if the checker finds it feasible.
@@ -68,6 +66,11 @@ impl<'a> Incumbent<'a> {
         self.bound = self.bound.max(bound);
         if self.graph.is_complete { run.prove_bound(bound + self.costs.offset) } else { Ok(()) }
     }
+}
+
+/// A plan for the only product, as loads.
+pub(crate) fn loads_of(plan: &[Shipment]) -> Vec<Load> {
+    plan.iter().map(|&(arc, flow)| Load { arc, product: 0, flow }).collect()
 }
 
 /// What loads that are in order put on each arc.

@@ -26,7 +26,7 @@ use ep_core::{Clock, Halt, Network, Run};
 use serde::{Deserialize, Serialize};
 
 use super::Start;
-use super::incumbent::Load;
+use super::incumbent::{Load, loads_of};
 use super::relaxation::Relaxation;
 use crate::deadline::Expired;
 use crate::population::validate_size;
@@ -100,10 +100,8 @@ pub(super) fn search(
         solve_linear(run, &System::of(run.problem()))?;
     }
     let instance = Instance::new(graph, costs, &clock).map_err(|late| late.halt(run))?;
-    let as_loads =
-        |plan: Vec<_>| plan.into_iter().map(|(arc, flow)| Load { arc, product: 0, flow }).collect();
     let (prices, mut seeds): (_, Vec<Vec<Load>>) = match instance.products {
-        1 => (vec![prices.to_vec()], seeds.into_iter().map(as_loads).collect()),
+        1 => (vec![prices.to_vec()], seeds.into_iter().map(|plan| loads_of(&plan)).collect()),
         _ => route_each_product(&instance, &clock).map_err(|late| late.halt(run))?,
     };
     if !best.loads.is_empty() {

@@ -13,8 +13,9 @@ use super::draft::Plan;
 use super::guide::Guide;
 use super::instance::Instance;
 use crate::descent::Descent;
+use crate::flow::used;
 use crate::network::curves::typical_demand;
-use crate::network::incumbent::{Load, totals};
+use crate::network::incumbent::{Load, loads_of, totals};
 
 /// A descent may use all arcs of a network with at most this many, and otherwise those that it draws.
 const FEW_ARCS: usize = 5_000;
@@ -116,8 +117,7 @@ impl<'a> Polisher<'a> {
         };
         let mut descent = descent.keeping(&minimum);
         let programs = descent.run_under(cost, moves / each, clock);
-        let used = descent.shipments.iter().filter(|&&(_, flow)| flow > 0);
-        let loads: Vec<_> = used.map(|&(arc, flow)| Load { arc, product: 0, flow }).collect();
+        let loads = loads_of(&used(&descent.shipments));
         (min_by(plan.clone(), (self.plan_of)(&loads), Plan::compare), programs * each)
     }
 }
