@@ -5,7 +5,7 @@ use ep_core::Clock;
 use super::{Facility, HUB, Link, Model, NONE, Node};
 use crate::cost::{Costs, Curve, Tariff};
 use crate::deadline::{Expired, check, poll};
-use crate::flow::{Adjacency, Shipment, UNLIMITED};
+use crate::flow::{Adjacency, Shipment, UNLIMITED, divisor};
 use crate::network::graph::{Graph, Role};
 
 /// A cost that is this near to a multiple of a step is one, but for the data's rounding.
@@ -141,8 +141,7 @@ impl Model {
     fn cost_step(&self, clock: &Clock) -> Result<f64, Expired> {
         let limits = self.facilities.iter().flat_map(|it| [it.capacity, it.minimum]);
         let amounts = self.nodes.iter().map(|node| node.demand).chain(limits);
-        let divisor =
-            amounts.chain(self.links.iter().map(|link| link.most)).fold(0, common_divisor);
+        let divisor = amounts.chain(self.links.iter().map(|link| link.most)).fold(0, divisor);
         let is_unsplit = self.is_uncapacitated();
         let lot = |link: &Link| match is_unsplit || self.nodes[link.head as usize].is_whole {
             true => link.most,
@@ -194,11 +193,4 @@ impl Facility {
             origin: feed.unwrap_or(NONE),
         }
     }
-}
-
-fn common_divisor(mut one: i64, mut other: i64) -> i64 {
-    while one != 0 {
-        (one, other) = (other % one, one);
-    }
-    other
 }
